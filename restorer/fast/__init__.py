@@ -1,0 +1,1 @@
+"""Array primitives that every scheme and operator shares: fused, compiled, on all cores."""

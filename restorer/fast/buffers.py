@@ -1,0 +1,47 @@
+"""Recycles the memory of arrays that nobody refers to any more.
+
+Every iterate is a new array, so a window can paint one while the solver makes the next. Taking
+that memory from the system each time costs more in page faults than the arithmetic does.
+"""
+
+import math
+from collections import deque
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Below this the allocator recycles by itself; above it, idle blocks would hold too much memory.
+_RECYCLED_BYTES = range(2**16, 2**24 + 1)
+_CACHE_LINE = 64
+
+_idle: deque[NDArray[np.uint8]] = deque(maxlen=8)
+
+
+class _Lease:
+    """Owns a block for as long as any array or view refers to it."""
+
+    def __init__(self, block: NDArray[np.uint8], shape: tuple[int, ...]) -> None:
+        self._block, self._home = block, _idle
+        address = block.ctypes.data + -block.ctypes.data % _CACHE_LINE
+        self.__array_interface__ = {
+            "version": 3,
+            "shape": shape,
+            "typestr": np.dtype(np.float32).str,
+            "data": (address, False),
+        }
+
+    def __del__(self) -> None:
+        self._home.append(self._block)
+
+
+def empty(shape: tuple[int, ...]) -> NDArray[np.float32]:
+    """An uninitialised float32 array that is the caller's alone."""
+    size = 4 * math.prod(shape) + _CACHE_LINE
+    if size not in _RECYCLED_BYTES:
+        return np.empty(shape, np.float32)
+    with suppress(IndexError):
+        while (block := _idle.pop()).size != size:
+            pass
+        return np.asarray(_Lease(block, shape))
+    return np.asarray(_Lease(np.empty(size, np.uint8), shape))

@@ -1,0 +1,61 @@
+"""Shares a compiled loop among the cores.
+
+Threads draw chunk numbers from one counter, so a busy core delays nobody, and results do not
+depend on the number of threads. Numba's own `parallel=True` is avoided: its fallback threading
+layer aborts the process when two threads use it at once.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restorer.fast.compiler import intrinsic
+
+Tickets = NDArray[np.int64]
+
+
+@cache
+def core_count() -> int:
+    """How many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _helpers() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(core_count() - 1, thread_name_prefix="restorer-core")
+
+
+if hasattr(os, "register_at_fork"):  # a forked child inherits the pool but not its threads
+    os.register_at_fork(after_in_child=_helpers.cache_clear)
+
+
+@intrinsic
+def draw(typing_context: Any, tickets: Any) -> Any:
+    """Atomically take the next chunk number."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        counter = context.make_array(tickets)(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", counter, counter.type.pointee(1), "monotonic")
+
+    return tickets.dtype(tickets), emit
+
+
+def share(loop: Callable[..., None], *arguments: Any, threads: int) -> None:
+    """Run `loop(tickets, *arguments)` here and on helpers, on up to `threads` threads in all.
+
+    The loop calls `draw(tickets)` until the number is past its last chunk.
+    """
+    tickets = np.zeros(1, np.int64)
+    extra = min(threads, core_count()) - 1
+    jobs = [_helpers().submit(loop, tickets, *arguments) for _ in range(extra)]
+    loop(tickets, *arguments)
+    for job in jobs:
+        if not job.cancel():
+            job.result()

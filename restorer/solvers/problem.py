@@ -1,0 +1,41 @@
+"""The inclusion 0 ∈ Ax + Bx, and the points that a method starts from."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from restorer.fast.arrays import Array, combine
+
+
+class Problem(ABC):
+    """A is (1/L)-cocoercive and B is maximal monotone. No method may change its argument."""
+
+    @property
+    @abstractmethod
+    def lipschitz(self) -> float:
+        """L, the Lipschitz constant of A."""
+
+    @abstractmethod
+    def forward(self, point: Array) -> Array:
+        """Ax."""
+
+    @abstractmethod
+    def resolvent(self, point: Array, step: float) -> Array:
+        """(I + λB)⁻¹x."""
+
+    def forward_step(self, point: Array, step: float) -> Array:
+        """(I − λA)x. Override it where that can be done in fewer passes."""
+        return combine((1.0, point), (-step, self.forward(point)))
+
+
+@dataclass(frozen=True)
+class Start:
+    """The first iterate x₁, the one before it x₀, and the anchor v."""
+
+    point: Array
+    previous: Array
+    anchor: Array
+
+    @classmethod
+    def at(cls, point: Array) -> "Start":
+        """Start at rest, anchored where one starts."""
+        return cls(point, point, point)

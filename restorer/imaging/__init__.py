@@ -1,0 +1,1 @@
+"""Kernels, blur operators, noise, priors and metrics: arrays in, arrays out."""

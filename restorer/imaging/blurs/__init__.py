@@ -1,0 +1,11 @@
+"""Blurs that a few numbers describe, and their text form `name:NUMBER,NUMBER`."""
+
+from restorer.imaging.blurs.blur import Blur
+from restorer.imaging.blurs.disk import Disk
+from restorer.imaging.blurs.gaussian import Gaussian
+from restorer.imaging.blurs.motion import Motion
+from restorer.imaging.blurs.shake import Shake
+
+__all__ = ["BLURS", "Blur", "Disk", "Gaussian", "Motion", "Shake"]
+
+BLURS: dict[str, type[Blur]] = {blur.name: blur for blur in (Motion, Gaussian, Disk, Shake)}

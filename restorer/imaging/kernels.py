@@ -1,0 +1,90 @@
+"""What makes an array a blur kernel: non-negative, summing to 1, centred on index size // 2."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from restorer.errors import RestorerError
+
+Kernel = NDArray[np.float64]
+
+LARGEST_KERNEL = 255
+
+# Measured kernels are seldom centred exactly, and moving them would shift the result.
+_TOLERATED_OFFSET = 4.0
+# Measured kernels also carry noise that dips below zero.
+_TOLERATED_NEGATIVE_SHARE = 0.05
+
+
+def prepare_kernel(values: ArrayLike) -> tuple[Kernel, list[str]]:
+    """Check and normalise a user's kernel. Returns it with a note on each visible change."""
+    kernel = _as_matrix(values)
+    notes = []
+    positive, negative = kernel[kernel > 0].sum(), -kernel[kernel < 0].sum()
+    if positive == 0 and negative == 0:
+        raise RestorerError("The kernel is all zeros.")
+    if negative > _TOLERATED_NEGATIVE_SHARE * positive:
+        raise RestorerError("The kernel has large negative entries, so it is not a blur.")
+    if negative:
+        notes.append("The kernel's small negative entries were set to 0.")
+    kernel = np.maximum(kernel, 0) / positive
+    offset = centroid_offset(kernel)
+    if np.hypot(*offset) > _TOLERATED_OFFSET:
+        notes.append(f"The kernel was {np.hypot(*offset):.1f} px off centre and was re-centred.")
+        kernel = recentred(kernel)
+    return kernel, notes
+
+
+def centroid_offset(kernel: Kernel) -> tuple[float, float]:
+    """How far the centre of mass lies below and to the right of index size // 2."""
+    down, right = (
+        np.average(np.arange(profile.size) - profile.size // 2, weights=profile)
+        for profile in (kernel.sum(axis=1), kernel.sum(axis=0))
+    )
+    return float(down), float(right)
+
+
+def recentred(kernel: Kernel) -> Kernel:
+    """Move by whole pixels so that the centre of mass is central, losing nothing."""
+    kernel = np.pad(kernel, [(0, 1 - size % 2) for size in kernel.shape])
+    shifts = [round(offset) for offset in centroid_offset(kernel)]
+    return trimmed(np.pad(kernel, [(max(0, -2 * s), max(0, 2 * s)) for s in shifts]))
+
+
+def trimmed(kernel: Kernel) -> Kernel:
+    """Drop empty rows and columns in pairs from an odd-sized kernel, which keeps its centre."""
+    rows, columns = (
+        min(used.argmax(), used[::-1].argmax()) for used in (kernel.any(axis=1), kernel.any(axis=0))
+    )
+    return kernel[rows : kernel.shape[0] - rows, columns : kernel.shape[1] - columns]
+
+
+def normalised(weights: Kernel) -> Kernel:
+    """Trim computed weights of their rounding dust and empty edges, and scale them to sum 1."""
+    kernel = trimmed(np.where(weights > 1e-10 * weights.max(), weights, 0.0))
+    return np.asarray(kernel / kernel.sum())
+
+
+def require_fit(kernel: Kernel, shape: tuple[int, ...], name: str = "the picture") -> None:
+    """Refuse a kernel that is taller or wider than a picture of `shape` (rows, columns, …)."""
+    if kernel.shape[0] > shape[0] or kernel.shape[1] > shape[1]:
+        raise RestorerError(
+            f"The blur ({kernel.shape[1]}×{kernel.shape[0]} px) is larger than {name} "
+            f"({shape[1]}×{shape[0]} px); choose a smaller blur."
+        )
+
+
+def _as_matrix(values: ArrayLike) -> Kernel:
+    try:
+        kernel = np.atleast_2d(np.asarray(values).astype(np.float64, casting="same_kind"))
+    except (TypeError, ValueError):
+        raise RestorerError("A kernel must be a rectangle of real numbers.") from None
+    if kernel.ndim != 2 or kernel.size == 0:
+        raise RestorerError(f"A kernel must have the shape (rows, columns), not {kernel.shape}.")
+    if max(kernel.shape) > LARGEST_KERNEL:
+        raise RestorerError(
+            f"The kernel is {kernel.shape[1]}×{kernel.shape[0]} px; "
+            f"the limit is {LARGEST_KERNEL} px a side."
+        )
+    if not np.isfinite(kernel).all():
+        raise RestorerError("The kernel has NaN or infinite entries.")
+    return np.asarray(kernel / (np.abs(kernel).max() or 1.0))  # so that sums cannot overflow

@@ -1,0 +1,78 @@
+"""How near an estimate is to the original, over all pixels and channels, without clipping."""
+
+import math
+from dataclasses import dataclass
+
+from restorer.fast.arrays import Array, distance_and_norm, norm
+from restorer.imaging.ssim import structural_similarity
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A column of the history, and how to show it."""
+
+    key: str
+    title: str
+    definition: str
+    unit: str = ""
+    number_format: str = ".2f"
+    logarithmic: bool = False
+    needs_range: bool = False
+    crop: int = 0
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+    def text(self, value: float) -> str:
+        """The value as tables print it."""
+        return "n/a" if math.isnan(value) else format(value, self.number_format)
+
+
+METRICS = {
+    "snr": Metric("snr_db", "SNR", "20 log10(|x| / |x - x_n|)", "dB"),
+    "paper-snr": Metric("paper_snr", "Paper's SNR", "10 log10(|x_n| / |x - x_n|)"),
+    "psnr": Metric("psnr_db", "PSNR", "20 log10(range / RMS error)", "dB", needs_range=True),
+    "ssim": Metric(
+        "ssim",
+        "SSIM",
+        "11x11 Gaussian window, sigma 1.5; crop 5 px",
+        number_format=".4f",
+        needs_range=True,
+        crop=5,
+    ),
+    "objective": Metric(
+        "objective", "Objective", "|D x_n - b|^2 / 2 + prior", number_format=".4e", logarithmic=True
+    ),
+    "step": Metric(
+        "relative_step",
+        "Step size",
+        "|x_n - x_(n-1)| / |x_n|",
+        number_format=".3e",
+        logarithmic=True,
+    ),
+}
+
+
+class Reference:
+    """The original, as planes, against which estimates are scored."""
+
+    def __init__(self, planes: Array, white: float) -> None:
+        self._planes, self._white, self._norm = planes, white, norm(planes)
+
+    def scores(self, estimate: Array) -> dict[str, float]:
+        """Every metric that needs the original, by key."""
+        error, size = distance_and_norm(estimate, self._planes)
+        return {
+            "snr_db": decibels(self._norm, error),
+            "paper_snr": decibels(size, error) / 2,
+            "psnr_db": decibels(self._white * math.sqrt(estimate.size), error),
+            "ssim": structural_similarity(self._planes, estimate, self._white),
+        }
+
+
+def decibels(signal: float, error: float) -> float:
+    """20 log₁₀(signal/error). No error is +∞, and otherwise no signal is −∞."""
+    if error == 0:
+        return math.inf
+    return 20 * math.log10(signal / error) if signal else -math.inf

@@ -1,0 +1,112 @@
+"""The innermost step of sparse convolution: one tile of output, summed in vector registers.
+
+Plain loops load one vector for each multiplication and are bound by those loads. With taps in
+vertical pairs and several output rows at once, a loaded vector is used twice and the sums never
+leave their registers. Numba has no vector type, so this is written in LLVM instructions, which
+LLVM lowers to whatever vectors the processor has.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from restorer.fast.compiler import intrinsic
+
+TILE_ROWS = 8
+TILE_COLUMNS = 16
+
+
+@intrinsic
+def copy_run(
+    typing_context: Any, target: Any, to: Any, source: Any, start: Any, length: Any
+) -> Any:
+    """target[to : to + length] = source[start : start + length], with flat indices."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        target, to, source, start, length = _unpacked(context, builder, signature, arguments)
+        ends = builder.gep(target.data, [to]), builder.gep(source.data, [start])
+        cgutils.raw_memcpy(builder, *ends, length, target.itemsize)
+
+    return types.void(target, types.intp, source, types.intp, types.intp), emit
+
+
+@intrinsic
+def prefetch_tile(typing_context: Any, array: Any, start: Any) -> Any:
+    """Ask the cache for a tile's worth of elements from a flat index, which may be past the end."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array, start = _unpacked(context, builder, signature, arguments)
+        flag = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, flag, flag, flag])
+        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_reading, second_level, data_cache = flag(0), flag(2), flag(1)
+        for step in range(0, TILE_ROWS * TILE_COLUMNS, 16):
+            element = builder.gep(array.data, [builder.add(start, start.type(step))])
+            address = builder.bitcast(element, cgutils.voidptr_t)
+            builder.call(prefetch, [address, for_reading, second_level, data_cache])
+
+    return types.void(array, types.intp), emit
+
+
+@intrinsic
+def correlate_tile(
+    typing_context: Any,
+    out: Any,
+    place: Any,
+    sign: Any,
+    base: Any,
+    source: Any,
+    start: Any,
+    offsets: Any,
+    weights: Any,
+) -> Any:
+    """out = sign·base + Σₚ Σₖ weights[p, k]·(source, offsets[p] on and k rows down).
+
+    `place` and `start` are the flat indices of the tile's corner in `out` and in `source`.
+    """
+    return types.void(out, place, sign, base, source, start, offsets, weights), _emit_tile
+
+
+def _unpacked(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    return [
+        context.make_array(kind)(context, builder, value)
+        if isinstance(kind, types.Array)
+        else value
+        for kind, value in zip(signature.args, arguments, strict=True)
+    ]
+
+
+def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    out, place, sign, base, source, start, offsets, weights = _unpacked(
+        context, builder, signature, arguments
+    )
+    vector, index = ir.VectorType(ir.FloatType(), TILE_COLUMNS), place.type
+
+    def row_of(array: Any, corner: Any, row: int) -> Any:
+        stride = cgutils.unpack_tuple(builder, array.shape)[-1]
+        element = builder.gep(array.data, [builder.add(corner, builder.mul(stride, index(row)))])
+        return builder.bitcast(element, vector.as_pointer())
+
+    def broadcast(scalar: Any) -> Any:
+        first_lane = builder.insert_element(vector(None), scalar, ir.IntType(32)(0))
+        all_first = ir.VectorType(ir.IntType(32), TILE_COLUMNS)(None)
+        return builder.shuffle_vector(first_lane, first_lane, all_first)
+
+    def plus_product(total: Any, factor: Any, line: Any) -> Any:
+        product = builder.fmul(factor, line, flags=["contract"])
+        return builder.fadd(builder.load(total), product, flags=["contract"])
+
+    sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(TILE_ROWS)]
+    with cgutils.for_range(builder, offsets.nitems) as pair:
+        corner = builder.add(start, builder.load(builder.gep(offsets.data, [pair.index])))
+        lines = [builder.load(row_of(source, corner, r), align=4) for r in range(TILE_ROWS + 1)]
+        for k in (0, 1):
+            slot = builder.add(builder.mul(pair.index, index(2)), index(k))
+            weight = broadcast(builder.load(builder.gep(weights.data, [slot])))
+            for total, line in zip(sums, lines[k:], strict=False):
+                builder.store(plus_product(total, weight, line), total)
+    for row, total in enumerate(sums):
+        added = builder.load(row_of(base, place, row), align=4)
+        builder.store(plus_product(total, broadcast(sign), added), row_of(out, place, row), align=4)

@@ -1,0 +1,71 @@
+"""The two layouts of a picture.
+
+*Pixels*, which users see, are float32 (rows, columns) or (rows, columns, 3). *Planes*, which
+operators work on, are contiguous float32 (channels, rows, columns).
+"""
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike, NDArray
+
+from restorer.errors import RestorerError
+
+Pixels = NDArray[np.float32]
+
+# Sums of squares are taken in float32, and must have room to show a divergence.
+_LARGEST_VALUE = 1e10
+
+
+def as_pixels(values: ArrayLike) -> Pixels:
+    """Check the shape and convert: integers are scaled so that their type's maximum is 1."""
+    array = np.asarray(values)
+    if array.ndim == 3 and array.shape[2] == 1:
+        array = array[..., 0]
+    if array.ndim < 2 or array.shape[2:] not in ((), (3,)) or array.size == 0:
+        raise RestorerError(
+            f"A picture must have the shape (rows, columns) or (rows, columns, 3), "
+            f"not {array.shape}."
+        )
+    return scaled(array)
+
+
+def scaled(array: NDArray[np.generic]) -> Pixels:
+    """As float32, with integers divided by their type's maximum and floats left as they are."""
+    if array.dtype.kind not in "buif":
+        raise RestorerError(f"A picture must hold real numbers, not {array.dtype}.")
+    with np.errstate(over="ignore"):
+        result = array.astype(np.float32, copy=False)
+    if array.dtype.kind in "ui":
+        result /= np.float32(np.iinfo(array.dtype.str).max)
+    return result
+
+
+def to_planes(pixels: Pixels) -> Pixels:
+    """A copy in the layout of operators."""
+    return np.moveaxis(np.atleast_3d(pixels), 2, 0).copy()
+
+
+def from_planes(planes: NDArray[np.floating]) -> Pixels:
+    """A view in the layout of users."""
+    return np.asarray(planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, 2), np.float32)
+
+
+def white_level(pixels: Pixels) -> float:
+    """The value that counts as white: 1, or the peak of float data that goes above 1."""
+    if max(peak := float(pixels.max()), -float(pixels.min())) > _LARGEST_VALUE:
+        raise RestorerError(f"The picture has values beyond ±{_LARGEST_VALUE:g}; scale it down.")
+    return max(1.0, peak)
+
+
+def fill_missing(pixels: Pixels) -> tuple[Pixels, int]:
+    """Give each NaN or infinite pixel the value of the nearest sound one, and count them."""
+    finite = np.isfinite(pixels)
+    if finite.all():
+        return pixels, 0
+    missing = ~np.atleast_3d(finite).all(axis=2)
+    if missing.all():
+        raise RestorerError("Every pixel of the picture is NaN or infinite.")
+    nearest = scipy.ndimage.distance_transform_edt(
+        missing, return_distances=False, return_indices=True
+    )
+    return pixels[tuple(nearest)], int(missing.sum())

@@ -1,0 +1,1 @@
+"""Images and kernels, read and written."""

@@ -1,0 +1,110 @@
+"""Opening files for reading and replacing them atomically, with errors in plain words."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from restorer.errors import RestorerError, SettingError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def opened(path: Path, kind: str) -> Iterator[BinaryIO]:
+    """Open a non-empty file. Whatever a decoder raises inside becomes one sentence."""
+    if "\0" in str(path) or not os.path.lexists(path):
+        raise RestorerError(f"Cannot read {path}: there is no such file.")
+    try:
+        if path.is_dir():
+            raise RestorerError(f"Cannot read {path}: it is a folder, not a file.")
+        file = path.open("rb")
+    except OSError as error:
+        raise RestorerError(f"Cannot read {path}: {_reason(error)}.") from error
+    with file:
+        try:
+            if not file.peek(1):
+                raise RestorerError("the file is empty.")
+            yield file
+        except RestorerError as error:
+            reason = str(error)
+            raise RestorerError(f"Cannot read {path}: {reason[0].lower()}{reason[1:]}") from error
+        except MemoryError as error:
+            raise RestorerError(f"Cannot read {path}: there is not enough memory.") from error
+        except Exception as error:  # decoders have no common type for damaged input
+            raise RestorerError(f"Cannot read {path}: the {kind} is damaged or cut off.") from error
+
+
+def require_suffix(path: Path, suffixes: Collection[str]) -> str:
+    """The path's ending in lower case, which must be one of `suffixes`."""
+    if path.suffix.lower() not in suffixes:
+        raise SettingError(f"Cannot write {path}: the name must end in {', '.join(suffixes)}.")
+    return path.suffix.lower()
+
+
+def require_writable(path: Path, *, overwrite: bool) -> None:
+    """Refuse now what writing `path` would refuse later, so that no work is wasted."""
+    with _reporting(path):
+        target = _target(path)
+        if target.exists() and not overwrite:
+            raise RestorerError(f"{path} exists already; add --overwrite to replace it.")
+        probe = _sibling(target)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+def make_folder(path: Path) -> None:
+    """Make a folder, and those above it, unless it exists."""
+    with _reporting(path):
+        if path.exists() and not path.is_dir():
+            raise RestorerError(f"Cannot write into {path}: it is a file, not a folder.")
+        path.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write beside `path` and rename at the end, so that a failure leaves the old file whole."""
+    with _reporting(path):
+        target = _target(path)
+        temporary = _sibling(target)
+        try:
+            with temporary.open("x+b") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(OSError):  # there is no old file, or the file system has no modes
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def _target(path: Path) -> Path:
+    """The file to replace; a link is followed, so that it stays a link."""
+    target = Path(os.path.realpath(path))
+    if not target.parent.is_dir():
+        raise RestorerError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    if target.exists() and not target.is_file():
+        raise RestorerError(f"Cannot write {path}: it is a folder or device, not a file.")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise RestorerError(f"Cannot write {path}: the file is read-only.")
+    return target
+
+
+def _sibling(target: Path) -> Path:
+    return target.with_name(f".restorer-{secrets.token_hex(6)}.part")
+
+
+@contextmanager
+def _reporting(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise RestorerError(f"Cannot write {path}: {_reason(error)}.") from error
+
+
+def _reason(error: OSError) -> str:
+    return (error.strerror or str(error)).lower().rstrip(".")

@@ -1,0 +1,53 @@
+"""A picture with what its file said about it."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from restorer.imaging.pixels import Pixels, as_pixels
+
+FLOAT_DEPTH = 32
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metadata:
+    """What is carried from the file that was read to the file that is written.
+
+    `exif` is an EXIF block without an orientation, and `dpi` is (horizontal, vertical).
+    """
+
+    icc_profile: bytes | None = field(default=None, repr=False)
+    exif: bytes | None = field(default=None, repr=False)
+    dpi: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """An upright picture. Use `dataclasses.replace` to give it new pixels.
+
+    Attributes:
+        pixels: float32, (rows, columns) or (rows, columns, 3), in the file's own encoding.
+            Integers are scaled to [0, 1]; floats are left as stored.
+        alpha: float32 opacity of shape (rows, columns), not premultiplied, or None.
+        depth: bits per value: 1 to 16 for integers, 32 for floats and wider integers.
+        metadata: the ICC profile, EXIF and resolution.
+        page_count: how many pages or frames the file holds.
+        notes: sentences on anything that was converted or left out in reading.
+    """
+
+    pixels: Pixels
+    alpha: Pixels | None = None
+    depth: int = field(default=FLOAT_DEPTH, kw_only=True)
+    metadata: Metadata = field(default=Metadata(), kw_only=True)
+    page_count: int = field(default=1, kw_only=True)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+
+
+def as_image(picture: Image | ArrayLike) -> Image:
+    """Check the pixels, and give a bare array the depth of its type."""
+    if isinstance(picture, Image):
+        return replace(picture, pixels=as_pixels(picture.pixels))
+    values = np.asarray(picture)
+    is_small_integer = values.dtype.kind in "bui" and values.itemsize <= 2
+    return Image(as_pixels(values), depth=8 * values.itemsize if is_small_integer else FLOAT_DEPTH)

@@ -1,0 +1,86 @@
+"""Kernels from files: text, a picture, .npy or MATLAB's .mat."""
+
+import re
+from pathlib import Path
+from typing import BinaryIO, ClassVar, Self
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+from pydantic import PrivateAttr
+
+from restorer.errors import RestorerError, SettingError
+from restorer.files.access import opened
+from restorer.files.number_grid import decode_text, parse_grid
+from restorer.files.reading import decode_image
+from restorer.imaging.blurs import Blur
+from restorer.imaging.kernels import Kernel, prepare_kernel
+from restorer.settings import setting
+
+_LARGEST_FILE = 2**26  # far more than the largest kernel takes in any form
+
+
+def read_kernel(path: Path) -> tuple[Kernel, list[str]]:
+    """The normalised kernel, with a note on each adjustment."""
+    with opened(path, "kernel file") as file:
+        return prepare_kernel(_stored_values(file))
+
+
+def _stored_values(file: BinaryIO) -> ArrayLike:
+    data = file.read(_LARGEST_FILE + 1)
+    file.seek(0)
+    if len(data) > _LARGEST_FILE:
+        raise RestorerError("it is far too large to be a kernel.")
+    if data.startswith(b"\x93NUMPY"):
+        return np.asarray(np.load(file, allow_pickle=False))
+    if data.startswith(b"PK\3\4"):
+        raise RestorerError("it is a workbook or an archive; save the kernel as CSV or .npy.")
+    text = decode_text(data)
+    if text is not None and not re.match(r"P[123]\s", text):
+        return parse_grid(text)
+    if data.startswith(b"MATLAB"):
+        return _only_matrix(file, data)
+    image = decode_image(file)
+    grey = np.atleast_3d(image.pixels).mean(axis=2)
+    return grey if image.alpha is None else grey * image.alpha
+
+
+def _only_matrix(file: BinaryIO, data: bytes) -> ArrayLike:
+    if data.startswith(b"MATLAB 7.3"):
+        raise RestorerError("it is in MATLAB's 7.3 format; save it again with -v7.")
+    matrices = {
+        name: value.toarray() if scipy.sparse.issparse(value) else value
+        for name, value in scipy.io.loadmat(file).items()
+        if np.ndim(value) == 2 and value.dtype.kind in "buif" and value.shape != (1, 1)
+    }
+    if len(matrices) != 1:
+        found = f"several matrices ({', '.join(matrices)})" if matrices else "no real matrix"
+        raise RestorerError(f"it holds {found}; save the kernel alone.")
+    return np.asarray(*matrices.values())
+
+
+class KernelFile(Blur):
+    """A kernel that is read once, so that it cannot change between preview and run."""
+
+    name: ClassVar[str] = "file"
+    title: ClassVar[str] = "Kernel file"
+
+    path: Path = setting(..., "File", "Text, a picture, .npy or .mat")
+    _loaded: tuple[Kernel, list[str]] | None = PrivateAttr(None)
+
+    def kernel(self) -> Kernel:
+        return self._load()[0]
+
+    def notes(self) -> list[str]:
+        return self._load()[1]
+
+    def _load(self) -> tuple[Kernel, list[str]]:
+        if self._loaded is None:
+            self._loaded = read_kernel(self.path.expanduser())
+        return self._loaded
+
+    @classmethod
+    def from_text(cls, values: str) -> Self:
+        if not values:
+            raise SettingError(f"Write a kernel file as {cls.usage()}.")
+        return cls(path=values)

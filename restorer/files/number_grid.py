@@ -1,0 +1,157 @@
+"""A rectangle of numbers from text, as people, scripts and spreadsheets save it."""
+
+import codecs
+import csv
+import re
+import unicodedata
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restorer.errors import RestorerError
+
+_Row = tuple[int, list[str]]  # the line's number and its cells
+
+_NUMBER = re.compile(r"[+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?|nan|inf)", re.IGNORECASE)
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def decode_text(data: bytes) -> str | None:
+    """The text of a file, or None if it is binary. Only titles can depend on the code page."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "")
+    if not encoding and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("latin-1")
+    text = text.rstrip("\x1a")  # the end-of-file mark of DOS
+    return None if re.search(r"[\x00-\x08\x0e-\x1f]", text) else text
+
+
+def parse_grid(text: str) -> NDArray[np.float64]:
+    """Parse rows of numbers, skipping titles above them, comments and empty rows and columns."""
+    text = re.sub("[\ufeff\u200b]", "", unicodedata.normalize("NFKC", text)).replace("−", "-")
+    lines = [
+        (number, line)
+        for number, raw in enumerate(re.split(r"\r\n|\r|\n", text), 1)
+        if (line := _without_decoration(raw)).strip(' \t,;|"')
+    ]
+    numeric = [line for _, line in lines if not re.search(r"(?![eE])[^\W\d]", line)]
+    separator = _separator(numeric or [line for _, line in lines])
+    rows = _without_titles([(number, _cells(line, separator)) for number, line in lines])
+    if not rows:
+        raise RestorerError("it holds no rows of numbers.")
+    rows = _without_index(_without_empty_columns(rows))
+    _require_rectangle(rows)
+    _require_one_reading(rows, separator)
+    return np.array([[float(cell.replace(",", ".")) for cell in cells] for _, cells in rows])
+
+
+def _without_decoration(line: str) -> str:
+    """Drop a comment, and the brackets of a pasted array."""
+    if line.lstrip().startswith(("#", "%", "//")):
+        return ""
+    return re.sub(r"\s+#\s.*|[\[\]]", "", line)
+
+
+def _separator(lines: list[str]) -> str | None:
+    """None stands for runs of white space."""
+    # A semicolon that only ends the rows is MATLAB's, and separates nothing.
+    body = "\n".join(line.strip().rstrip(";") for line in lines)
+    for mark in ";|":
+        if mark in body:
+            return mark
+    if "\t" in body and not re.search(r",\t|\t,|\d +\d|\t\t", body):
+        return "\t"
+    if "," not in body or re.search(r"\d[ \t]+[-+\d]", body):
+        return None
+    return ","
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    if separator != ";":
+        line = line.rstrip(" ;")
+    cells = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        if separator
+        else line.split()
+    )
+    return [cell.strip().strip("\"'").strip() for cell in cells]
+
+
+def _without_titles(rows: list[_Row]) -> list[_Row]:
+    """A title has words. A line that is mostly numbers is data, even with a slip in it."""
+    for position, (_, cells) in enumerate(rows):
+        filled = [cell for cell in cells if cell]
+        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
+        is_one_cell_typo = len(filled) == 1 and re.fullmatch(r"[\d.,+-]\S*", filled[0])
+        as_wide_as_data = len(filled) == sum(map(bool, rows[-1][1]))
+        if numbers == len(filled) or (
+            as_wide_as_data and (2 * numbers >= len(filled) or is_one_cell_typo)
+        ):
+            return rows[position:]
+    return []
+
+
+def _without_empty_columns(rows: list[_Row]) -> list[_Row]:
+    margin = min(next((i for i, cell in enumerate(cells) if cell), 0) for _, cells in rows)
+    trimmed = []
+    for number, cells in rows:
+        last = max((i for i, cell in enumerate(cells) if cell), default=0)
+        trimmed.append((number, cells[margin : last + 1]))
+    return trimmed
+
+
+def _without_index(rows: list[_Row]) -> list[_Row]:
+    """pandas writes the numbers 0, 1, 2, … above the columns and beside the rows."""
+    (line, head), rest = rows[0], rows[1:]
+    if rest and head[0] == "" and _counts(head[1:]) and _counts([cells[0] for _, cells in rest]):
+        return [(number, cells[1:]) for number, cells in rest]
+    has_fractions = any(not cell.isdigit() for _, cells in rest for cell in cells)
+    if len(head) > 2 and _counts(head) and has_fractions:
+        raise RestorerError(f"line {line} looks like column numbers; remove it or write 0.0, 1.0.")
+    return rows
+
+
+def _counts(cells: list[str]) -> bool:
+    return cells == [str(i) for i in range(len(cells))]
+
+
+def _require_rectangle(rows: list[_Row]) -> None:
+    first_line, first_cells = rows[0]
+    for line, cells in rows:
+        for cell in cells:
+            if not _NUMBER.fullmatch(cell):
+                found = f"{cell[:30]!r}, which is not a number" if cell else "an empty cell"
+                raise RestorerError(f"line {line} has {found}.")
+        if len(cells) != len(first_cells):
+            raise RestorerError(
+                f"line {line} has {len(cells)} numbers, but line {first_line} has {len(first_cells)}."
+            )
+
+
+def _require_one_reading(rows: list[_Row], separator: str | None) -> None:
+    cells = [(line, cell) for line, row in rows for cell in row]
+    marked = [(line, cell) for line, cell in cells if re.search("[.,]", cell)]
+    if separator == "," and not marked and len(rows[0][1]) == 2:
+        line, pair = rows[0]
+        raise RestorerError(
+            f"{','.join(pair)!r} on line {line} may be one number with a decimal comma or two "
+            "numbers; write decimal points."
+        )
+    has_both_marks = len({"," in cell for _, cell in marked}) == 2
+    # Whole numbers beside 1,000 or 1.000 suggest thousands; zeros are the same either way.
+    has_whole = any(cell.isdigit() and int(cell) for _, cell in cells)
+    if marked and (has_both_marks or (has_whole and all(_GROUPED.fullmatch(c) for _, c in marked))):
+        line, cell = next((item for item in marked if "," in item[1]), marked[0])
+        raise RestorerError(
+            f"{cell!r} on line {line} may have a decimal mark or a thousands mark; "
+            "write every number in one style, without thousands marks."
+        )

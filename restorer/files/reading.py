@@ -1,0 +1,48 @@
+"""Reading a picture: the file's first bytes choose the reader, never its name."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+from restorer.errors import SettingError
+from restorer.files.access import PathLike, opened
+from restorer.files.image import Image
+from restorer.files.readers import npy, pillow, png, pnm, tiff
+from restorer.files.samples import SAMPLE_PREFIX, sample_path
+
+_READERS: dict[bytes, Callable[[BinaryIO, int], Image]] = {
+    rb"\x89PNG": png.read,
+    rb"II[*+]\0|MM\0[*+]": tiff.read,
+    rb"P[2356][\s#]": pnm.read,
+    rb"\x93NUMPY": npy.read,
+}
+
+
+def read_image(path: PathLike, *, page: int = 1) -> Image:
+    """Read a picture upright and at full depth.
+
+    `path` names a file, or a sample as `"sample:NAME"`. `page` counts from 1. Raises
+    `RestorerError` for a file that is missing, damaged, too large or no picture.
+
+    >>> read_image("sample:chelsea").pixels.shape
+    (300, 451, 3)
+    """
+    if page < 1:
+        raise SettingError(f"Pages are counted from 1, so there is no page {page}.")
+    is_sample = isinstance(path, str) and path.startswith(SAMPLE_PREFIX)
+    with opened(sample_path(str(path)) if is_sample else Path(path), "picture") as file:
+        image = decode_image(file, page)
+    if image.page_count == 1:
+        return image
+    note = f"The file holds {image.page_count} pages; this is page {page}."
+    return replace(image, notes=(note, *image.notes))
+
+
+def decode_image(file: BinaryIO, page: int = 1) -> Image:
+    """Read from an open file."""
+    head = file.read(16)
+    file.seek(0)
+    reader = next((read for magic, read in _READERS.items() if re.match(magic, head)), pillow.read)
+    return reader(file, page - 1)

@@ -1,0 +1,117 @@
+"""Writing a picture in the format that its name ends in, saying what that format cannot keep."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from restorer.errors import RestorerError, RestorerWarning, SettingError
+from restorer.files import encoders
+from restorer.files.access import PathLike, replacing, require_suffix
+from restorer.files.image import FLOAT_DEPTH, Image, Metadata, as_image
+from restorer.imaging.pixels import scaled
+
+_LONGEST_JPEG_EXIF = 65533
+
+
+@dataclass(frozen=True)
+class Format:
+    """What a file format can hold."""
+
+    title: str
+    encode: Callable[[BinaryIO, NDArray[Any], Metadata], None]
+    depths: tuple[int, ...]
+    longest_side: int = 2**31 - 1
+    alpha: bool = True
+    drops: tuple[str, ...] = ()
+
+
+_TIFF = Format("TIFF", encoders.tiff, (8, 16, FLOAT_DEPTH))
+_JPEG = Format("JPEG", encoders.jpeg, (8,), 65500, alpha=False)
+FORMATS = {
+    ".png": Format("PNG", encoders.png, (8, 16), 1_000_000),
+    ".tif": _TIFF,
+    ".tiff": _TIFF,
+    ".jpg": _JPEG,
+    ".jpeg": _JPEG,
+    ".webp": Format("WebP", encoders.webp, (8,), 16383, drops=("dpi",)),
+    ".npy": Format("NumPy", encoders.npy, (FLOAT_DEPTH,), drops=("icc_profile", "exif", "dpi")),
+}
+_METADATA_TITLES = {"icc_profile": "colour profile", "exif": "EXIF data", "dpi": "resolution"}
+
+
+def write_image(path: PathLike, image: Image | ArrayLike, *, depth: int | None = None) -> None:
+    """Write an `Image`, or bare pixels, as .png, .tif, .jpg, .webp or .npy.
+
+    Depth, alpha and metadata carry over; what the format cannot keep is reported as a
+    `RestorerWarning`. `depth` asks for 8, 16 or 32 (float) bits instead. An existing file is
+    replaced atomically.
+    """
+    for note in save_image(Path(path), as_image(image), depth):
+        warnings.warn(note, RestorerWarning, stacklevel=2)
+
+
+def format_for(path: Path, depth: int | None = None, shape: tuple[int, ...] = ()) -> Format:
+    """The format that `path` names, if it can hold that depth and size."""
+    chosen = FORMATS[require_suffix(path, FORMATS)]
+    if depth is not None and depth not in chosen.depths:
+        depths = " or ".join(map(str, chosen.depths))
+        raise SettingError(f"Cannot write {path}: {chosen.title} has {depths} bits, not {depth}.")
+    if max(shape[:2], default=0) > chosen.longest_side:
+        raise RestorerError(
+            f"Cannot write {path}: {chosen.title} holds at most {chosen.longest_side} px a side."
+        )
+    return chosen
+
+
+def save_image(path: Path, image: Image, depth: int | None = None) -> list[str]:
+    """Write the file, and return a sentence on each thing that was lost."""
+    samples = np.atleast_3d(image.pixels)
+    target = format_for(path, depth, samples.shape)
+    notes = []
+    if depth is None:
+        depth = next((d for d in target.depths if d >= image.depth), target.depths[-1])
+        if depth < image.depth:
+            source = "floating-point" if image.depth == FLOAT_DEPTH else f"{image.depth}-bit"
+            notes.append(f"{target.title} stores the {source} values in {depth} bits.")
+    if image.alpha is not None:
+        alpha = scaled(np.asarray(image.alpha))
+        if alpha.shape != samples.shape[:2]:
+            raise RestorerError(f"The alpha has shape {alpha.shape}, not {samples.shape[:2]}.")
+        if target.alpha:
+            samples = np.dstack([samples, alpha])
+        elif alpha.min() < 1:
+            samples = samples * alpha[..., None] + (1 - alpha[..., None])
+            notes.append(f"{target.title} has no transparency, so the picture was put on white.")
+    metadata, dropped = _storable_metadata(image.metadata, target)
+    notes += [f"{target.title} cannot keep the {_METADATA_TITLES[name]}." for name in dropped]
+    stored: NDArray[Any] = samples
+    if depth != FLOAT_DEPTH:
+        stored, clipped = _quantised(samples, depth)
+        if clipped:
+            notes.append("Values outside 0 to 1 were clipped; a float TIFF keeps them.")
+    with replacing(path) as file:
+        target.encode(file, stored[..., 0] if stored.shape[2] == 1 else stored, metadata)
+    return notes
+
+
+def _storable_metadata(metadata: Metadata, target: Format) -> tuple[Metadata, list[str]]:
+    dropped = [name for name in target.drops if getattr(metadata, name)]
+    if target is _JPEG and len(metadata.exif or b"") > _LONGEST_JPEG_EXIF:
+        dropped.append("exif")
+    return replace(metadata, **dict.fromkeys(dropped)), dropped
+
+
+def _quantised(samples: NDArray[np.float32], depth: int) -> tuple[NDArray[Any], bool]:
+    """Round to integers, and say whether any value did not fit. NaN becomes 0."""
+    white = 2**depth - 1
+    with np.errstate(over="ignore"):
+        levels = samples * np.float32(white)
+    np.rint(levels, out=levels)
+    clipped = not (levels.min() >= 0 and levels.max() <= white)
+    np.clip(np.nan_to_num(levels, copy=False), 0, white, out=levels)
+    return levels.astype(f"uint{depth}", order="C"), clipped

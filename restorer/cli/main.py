@@ -1,0 +1,71 @@
+"""The entry point: choose a command, and turn any failure into a sentence and an exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from restorer.errors import SettingError, explain
+
+DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
+
+# Each is a module here with `configure(parser)` and `execute(arguments)`, imported when chosen.
+COMMANDS = {
+    "compare": "degrade pictures, race the variants and print the table",
+    "degrade": "blur a picture and add noise",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, program: str, description: str) -> None:
+        super().__init__(
+            program,
+            description=description,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # a new option must never change what an old script means
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise SettingError(f"{message[0].upper()}{message[1:]}; see '{self.prog} --help'.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line. With RESTORER_DEBUG=1 a failure shows its traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no Greek letters
+            stream.reconfigure(errors="replace")
+    try:
+        _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except Exception as error:
+        if os.environ.get("RESTORER_DEBUG"):
+            raise
+        print(f"Error: {explain(error)}", file=sys.stderr)
+        return WRONG_USAGE if isinstance(error, SettingError) else FAILED
+    return DONE
+
+
+def _dispatch(arguments: list[str]) -> None:
+    if arguments and arguments[0] in COMMANDS:
+        name = arguments.pop(0)
+        parser = _Parser(f"restorer {name}", f"{COMMANDS[name].capitalize()}.")
+    else:
+        name = "window"
+        parser = _Parser("restorer", "Deblur pictures. Without a command, open the window.")
+        parser.usage = "restorer [FILE]\n       restorer COMMAND [--help] ..."
+        listing = (f"  {command:<10}{summary}" for command, summary in COMMANDS.items())
+        parser.epilog = "\n".join(["commands:", *listing])
+        if len(arguments) > 1 and not arguments[0].startswith("-"):
+            parser.error(f"unknown command {arguments[0]!r} (choose from {', '.join(COMMANDS)})")
+    command = import_module(f"restorer.cli.{name}")
+    command.configure(parser)
+    command.execute(parser.parse_intermixed_args(arguments))

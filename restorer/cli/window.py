@@ -1,0 +1,23 @@
+"""`restorer [FILE]`: open the window, or say why that cannot work."""
+
+import argparse
+import os
+from importlib.metadata import version
+
+from restorer.cli.desktop import require_desktop
+from restorer.errors import RestorerError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a picture, or sample:NAME")
+    parser.add_argument("--version", action="version", version=f"restorer {version('restorer')}")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    source = arguments.file
+    if source and not source.startswith("sample:") and not os.path.lexists(source):
+        raise RestorerError(f"{source!r} is neither a file nor a command; see 'restorer --help'.")
+    require_desktop()
+    from restorer.gui.application import launch
+
+    launch(source)

@@ -1,0 +1,1 @@
+"""A comparison as data, running it, and its tables and plots."""

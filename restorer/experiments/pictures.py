@@ -1,0 +1,103 @@
+"""The pictures of a comparison: loaded, checked and degraded."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restorer.errors import RestorerError
+from restorer.experiments.experiment import Degradation
+from restorer.files.access import PathLike
+from restorer.files.image import Image, as_image
+from restorer.files.reading import read_image
+from restorer.files.samples import SAMPLE_PREFIX
+from restorer.imaging.degradation import add_gaussian_noise, blur_periodically
+from restorer.imaging.kernels import Kernel, require_fit
+from restorer.imaging.pixels import Pixels, fill_missing, white_level
+
+Source = PathLike | Image | NDArray[np.generic]
+
+
+@dataclass(frozen=True, eq=False)
+class Original:
+    """A sharp picture whose pixels are all finite."""
+
+    name: str
+    image: Image
+    white: float
+
+
+@dataclass(frozen=True, eq=False)
+class Degraded:
+    """A picture after blur and noise.
+
+    Attributes:
+        pixels: the degraded picture, not clipped.
+        kernel: the blur's convolution kernel.
+        original: the sharp pixels.
+        name: the picture's name in tables.
+    """
+
+    pixels: Pixels = field(repr=False)
+    kernel: Kernel = field(repr=False)
+    _source: Original = field(repr=False)
+
+    @property
+    def original(self) -> Pixels:
+        return self._source.image.pixels
+
+    @property
+    def name(self) -> str:
+        return self._source.name
+
+
+def load_original(source: Source, page: int = 1) -> Original:
+    """Read a path or `sample:NAME`, or check an array or an `Image`."""
+    if isinstance(source, str | os.PathLike):
+        name = Path(os.fspath(source).removeprefix(SAMPLE_PREFIX)).stem
+        image = read_image(source, page=page)
+    else:
+        name, image = "image", as_image(source)
+    pixels, missing = fill_missing(image.pixels)
+    notes = list(image.notes)
+    if missing:
+        notes.append(
+            f"Missing (NaN or infinite) pixels were filled from their neighbours: {missing}."
+        )
+    name = name.encode(errors="replace").decode()  # a file name need not be valid text
+    return Original(name, replace(image, pixels=pixels, notes=tuple(notes)), white_level(pixels))
+
+
+def load_originals(sources: Iterable[Source], page: int = 1) -> list[Original]:
+    """Load every picture before any work starts, and make their names distinct."""
+    originals: dict[str, Original] = {}
+    for source in sources:
+        original = load_original(source, page)
+        name, copy = original.name, 1
+        while name.casefold() in originals:
+            copy += 1
+            name = f"{original.name} ({copy})"
+        originals[name.casefold()] = replace(original, name=name)
+    if not originals:
+        raise RestorerError("Give at least one picture.")
+    return list(originals.values())
+
+
+def degrade_original(original: Original, degradation: Degradation) -> Degraded:
+    """Each picture's noise starts from the seed, so it does not depend on the other pictures."""
+    kernel, noise = degradation.blur.kernel(), degradation.noise
+    require_fit(kernel, original.image.pixels.shape, f"the picture {original.name!r}")
+    blurred = blur_periodically(original.image.pixels, kernel)
+    rng = np.random.default_rng(noise.seed)
+    return Degraded(
+        add_gaussian_noise(blurred, noise.noise * original.white, rng), kernel, original
+    )
+
+
+def input_notes(originals: Iterable[Original], degradation: Degradation) -> list[str]:
+    """What was adjusted in reading the pictures and the kernel."""
+    notes = [f"{each.name}: {note}" for each in originals for note in each.image.notes]
+    return notes + degradation.blur.notes()

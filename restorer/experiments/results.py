@@ -1,0 +1,55 @@
+"""What one variant did on one picture."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from restorer.experiments.experiment import Variant
+from restorer.experiments.pictures import Original
+from restorer.imaging.pixels import Pixels
+from restorer.solvers.loop import StopReason
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One variant on one picture.
+
+    Attributes:
+        image, method, momentum: their names.
+        label: the variant's name in tables and legends.
+        pixels: the last iterate, not clipped.
+        history: arrays by column name, where index n is the iterate after n updates: `iteration`,
+            `snr_db`, `paper_snr`, `psnr_db`, `ssim`, `objective`, `relative_step`, `seconds`.
+        iterations: how many updates were made.
+        stop_reason: "converged", "iteration limit", "diverged" or "cancelled"; None if running.
+    """
+
+    label: str
+    stop_reason: StopReason | None
+    pixels: Pixels = field(repr=False)
+    history: Mapping[str, NDArray[Any]] = field(repr=False)
+    _variant: Variant = field(repr=False)
+    _original: Original = field(repr=False)
+
+    @property
+    def image(self) -> str:
+        return self._original.name
+
+    @property
+    def method(self) -> str:
+        return self._variant.method.name
+
+    @property
+    def momentum(self) -> str:
+        return self._variant.momentum.name
+
+    @property
+    def iterations(self) -> int:
+        return len(self.history["iteration"]) - 1
+
+
+def status(run: Run) -> str:
+    """Where the run is, or where and why it stopped."""
+    return f"{run.stop_reason or 'running'} at n = {run.iterations}"

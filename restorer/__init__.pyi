@@ -3,8 +3,8 @@ from .errors import RestorerWarning as RestorerWarning
 from .experiments.api import compare as compare
 from .experiments.api import degrade as degrade
 from .experiments.comparison import Comparison as Comparison
-from .experiments.results import Run as Run
 from .experiments.pictures import Degraded as Degraded
+from .experiments.results import Run as Run
 from .files.image import Image as Image
 from .files.reading import read_image as read_image
 from .files.writing import write_image as write_image

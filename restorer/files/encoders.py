@@ -65,7 +65,7 @@ def tiff(file: BinaryIO, samples: NDArray[Any], metadata: Metadata) -> None:
     channels = np.atleast_3d(samples).shape[2]
     is_big = samples.nbytes > _CLASSIC_TIFF_BYTES
     # tifffile refuses to write subdirectories, so an unused neighbouring tag holds each place.
-    placeholders = [(tag - 1, "Q" if is_big else "I", 1, 0) for tag in subdirectories]
+    placeholders = [(tag - 1, "Q" if is_big else "I", 1, 0, True) for tag in subdirectories]
     tifffile.imwrite(
         file,
         samples,
@@ -91,11 +91,11 @@ def _plain_tags(exif: PIL.Image.Exif) -> list[Any]:
     tags: list[Any] = []
     for tag, value in exif.items():
         if isinstance(value, str):  # Pillow decodes these bytes as Latin-1
-            tags.append((tag, "s", 0, value.encode("latin-1", "replace")))
+            tags.append((tag, "s", 0, value.encode("latin-1", "replace"), True))
         elif isinstance(value, bytes):
-            tags.append((tag, "B", len(value), value))
+            tags.append((tag, "B", len(value), value, True))
         elif isinstance(value, int) and 0 <= value < 2**16 and tag not in SUBDIRECTORIES:
-            tags.append((tag, "H", 1, value))
+            tags.append((tag, "H", 1, value, True))
     return tags
 
 

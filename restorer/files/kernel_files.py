@@ -42,7 +42,7 @@ def _stored_values(file: BinaryIO) -> ArrayLike:
         return _only_matrix(file, data)
     image = decode_image(file)
     grey = np.atleast_3d(image.pixels).mean(axis=2)
-    return grey if image.alpha is None else grey * image.alpha
+    return np.asarray(grey if image.alpha is None else grey * image.alpha)
 
 
 def _only_matrix(file: BinaryIO, data: bytes) -> ArrayLike:
@@ -67,6 +67,13 @@ class KernelFile(Blur):
 
     path: Path = setting(..., "File", "Text, a picture, .npy or .mat")
     _loaded: tuple[Kernel, list[str]] | None = PrivateAttr(None)
+
+    def __eq__(self, other: object) -> bool:
+        """A file that is chosen again is another blur, since it may have been edited."""
+        return self is other
+
+    def __hash__(self) -> int:
+        return id(self)
 
     def kernel(self) -> Kernel:
         return self._load()[0]

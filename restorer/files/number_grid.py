@@ -133,7 +133,8 @@ def _require_rectangle(rows: list[_Row]) -> None:
                 raise RestorerError(f"line {line} has {found}.")
         if len(cells) != len(first_cells):
             raise RestorerError(
-                f"line {line} has {len(cells)} numbers, but line {first_line} has {len(first_cells)}."
+                f"line {line} has {len(cells)} numbers, "
+                f"but line {first_line} has {len(first_cells)}."
             )
 
 

@@ -53,7 +53,8 @@ def recentred(kernel: Kernel) -> Kernel:
 def trimmed(kernel: Kernel) -> Kernel:
     """Drop empty rows and columns in pairs from an odd-sized kernel, which keeps its centre."""
     rows, columns = (
-        min(used.argmax(), used[::-1].argmax()) for used in (kernel.any(axis=1), kernel.any(axis=0))
+        min(used.argmax(), used[::-1].argmax())
+        for used in (kernel.sum(axis=1) > 0, kernel.sum(axis=0) > 0)
     )
     return kernel[rows : kernel.shape[0] - rows, columns : kernel.shape[1] - columns]
 

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from restorer.fast.arrays import Array, distance_and_norm, norm
 from restorer.imaging.ssim import structural_similarity
 
@@ -69,6 +71,12 @@ class Reference:
             "psnr_db": decibels(self._white * math.sqrt(estimate.size), error),
             "ssim": structural_similarity(self._planes, estimate, self._white),
         }
+
+
+def snr(original: Array, estimate: Array) -> float:
+    """The SNR of one picture in any layout. It waits for no compiling, unlike `Reference`."""
+    signal, error = (np.square(x, dtype=np.float64).sum() for x in (original, estimate - original))
+    return decibels(math.sqrt(signal), math.sqrt(error))
 
 
 def decibels(signal: float, error: float) -> float:

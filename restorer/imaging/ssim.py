@@ -92,4 +92,4 @@ def _mean_across(moments: Array, scale: np.float32) -> float:
         total += (
             (two * both + dark) * (two * covariance + flat) / ((apart + dark) * (variances + flat))
         )
-    return total / windows
+    return float(total) / int(windows)

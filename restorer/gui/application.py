@@ -1,0 +1,85 @@
+"""Starting Qt and the process-wide settings that keep the window responsive."""
+
+import gc
+import os
+import signal
+import sys
+import traceback
+from importlib.resources import files
+from types import TracebackType
+
+from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from restorer.errors import explain
+from restorer.gui.main_window import MainWindow
+
+# How long a busy worker may keep the interpreter from the window; Python's default is 5 ms.
+_SWITCH_SECONDS = 0.0002
+_COLLECT_MILLISECONDS = 500
+
+
+def launch(source: str | None) -> None:
+    """Show the window on a picture, or on the first sample, until the user quits."""
+    application = create_application()
+    window = MainWindow(source)
+
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        if os.environ.get("RESTORER_DEBUG"):
+            traceback.print_exception(error)
+        window.show_error(explain(error))
+
+    sys.excepthook = report
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    window.show()
+    application.exec()
+    window.wait_for_workers()
+
+
+def create_application() -> QApplication:
+    """The application object, set up for a window that works beside busy threads."""
+    qInstallMessageHandler(_handle_qt_message)
+    application = QApplication(["restorer"])
+    qInstallMessageHandler(None)
+    application.setApplicationName("Restorer")
+    application.setWindowIcon(QIcon(str(files("restorer.gui") / "icon.svg")))
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    _collect_garbage_on_this_thread(application)
+    return application
+
+
+def _collect_garbage_on_this_thread(application: QApplication) -> None:
+    """A collection that happened to start on a worker would destroy Qt objects there and crash.
+
+    What survives is frozen, since a pass over everything that Numba and Qt have loaded would
+    stall the window. Frozen objects are still freed when their last reference goes.
+    """
+
+    def collect() -> None:
+        gc.collect()
+        gc.freeze()
+
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(application, interval=_COLLECT_MILLISECONDS)
+    timer.timeout.connect(collect)
+    timer.start()
+
+
+def _handle_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    """Qt would print several misleading lines and abort if it cannot reach the display."""
+    if kind == QtMsgType.QtFatalMsg:
+        names = ("QT_QPA_PLATFORM", "WAYLAND_DISPLAY", "DISPLAY")
+        tried = ", ".join(f"{name}={os.environ[name]}" for name in names if name in os.environ)
+        print(
+            f"Error: Qt cannot open the display ({tried}); check that it is running, "
+            "or use the terminal, as in 'restorer compare sample:astronaut'.",
+            file=sys.stderr,
+            flush=True,
+        )
+        os._exit(1)
+    if os.environ.get("RESTORER_DEBUG"):
+        print(message, file=sys.stderr)

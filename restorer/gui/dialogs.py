@@ -1,0 +1,58 @@
+"""File dialogs and questions. None blocks: each calls back once the user has agreed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+Chosen = Callable[[Path], None]
+
+_PICTURE_ENDINGS = "png jpg jpeg mpo tif tiff webp avif heic heif bmp gif pbm pgm ppm pnm npy"
+PICTURE_FILTER = f"Pictures ({' '.join(f'*.{ending}' for ending in _PICTURE_ENDINGS.split())})"
+
+
+def ask_to_open(parent: QWidget, title: str, filters: Sequence[str], chosen: Chosen) -> None:
+    """Ask for an existing file."""
+    dialog = _file_dialog(parent, title, chosen)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.setNameFilters([*filters, "All files (*)"])
+    dialog.open()
+
+
+def ask_for_folder(parent: QWidget, title: str, chosen: Chosen) -> None:
+    """Ask for a folder."""
+    dialog = _file_dialog(parent, title, chosen)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.open()
+
+
+def ask_to_save(
+    parent: QWidget, title: str, stem: str, kinds: Mapping[str, str], chosen: Chosen
+) -> None:
+    """Ask for a file to write; `kinds` maps endings to titles. Qt asks before replacing one."""
+    endings = {f"{kind} (*{ending})": ending for ending, kind in kinds.items()}
+    dialog = _file_dialog(parent, title, chosen)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(endings))
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(endings[name]))
+    dialog.selectFile(stem + next(iter(kinds)))
+    dialog.open()
+
+
+def confirm(parent: QWidget, question: str, action: str, agreed: Callable[[], None]) -> None:
+    """Ask before something is lost."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Restorer", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.addButton(action, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: agreed())
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.open()
+
+
+def _file_dialog(parent: QWidget, title: str, chosen: Chosen) -> QFileDialog:
+    dialog = QFileDialog(parent.window(), title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    return dialog

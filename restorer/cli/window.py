@@ -1,6 +1,7 @@
 """`restorer [FILE]`: open the window, or say why that cannot work."""
 
 import argparse
+import gc
 import os
 from importlib.metadata import version
 
@@ -18,6 +19,7 @@ def execute(arguments: argparse.Namespace) -> None:
     if source and not source.startswith("sample:") and not os.path.lexists(source):
         raise RestorerError(f"{source!r} is neither a file nor a command; see 'restorer --help'.")
     require_desktop()
+    gc.disable()  # collecting would slow the imports; the application takes it over
     from restorer.gui.application import launch
 
     launch(source)

@@ -11,18 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restorer.fast import buffers
-from restorer.fast.compiler import compiled
-from restorer.fast.threads import Tickets, draw, share
+from restorer.fast.threads import share
 
 Array = NDArray[np.floating[Any]]
 
-# Short enough for a float32 sum to stay accurate; the chunks' sums are added in float64.
-_CHUNK = 16384
 _ELEMENTS_PER_THREAD = 300_000
 
 
 def combine(*terms: tuple[float, Array]) -> Array:
     """The sum of weight × array over arrays of one shape."""
+    from restorer.fast import array_loops
+
     weights, arrays = zip(*terms, strict=True)
     if not _compiled_for(*arrays):
         return np.asarray(sum(float(weight) * array for weight, array in terms))
@@ -33,7 +32,7 @@ def combine(*terms: tuple[float, Array]) -> Array:
     flat = [array.reshape(-1) for array in arrays + arrays[:1] * spare]
     result = buffers.empty(arrays[0].shape)
     factors = np.array(weights + (0.0,) * spare, np.float32)
-    share(_combine, result.reshape(-1), factors, *flat, threads=_threads(result))
+    share(array_loops.combine, result.reshape(-1), factors, *flat, threads=_threads(result))
     return result
 
 
@@ -62,11 +61,13 @@ def absolute_sum(point: Array) -> float:
 
 def shrink(point: Array, threshold: float) -> Array:
     """Soft thresholding: move each entry toward 0 by `threshold`, stopping at 0."""
+    from restorer.fast import array_loops
+
     if not _compiled_for(point):
         return np.asarray(point - np.clip(point, -threshold, threshold))
     result = buffers.empty(point.shape)
     flat = result.reshape(-1), point.reshape(-1)
-    share(_shrink, *flat, np.float32(threshold), threads=_threads(point))
+    share(array_loops.shrink, *flat, np.float32(threshold), threads=_threads(point))
     return result
 
 
@@ -83,49 +84,14 @@ def _threads(array: Array) -> int:
 
 
 def _sums(point: Array, other: Array) -> list[float]:
-    partial = np.empty((math.ceil(point.size / _CHUNK), 3))
-    share(_chunk_sums, partial, point.reshape(-1), other.reshape(-1), threads=_threads(point))
+    from restorer.fast import array_loops
+
+    partial = np.empty((math.ceil(point.size / array_loops.CHUNK), 3))
+    share(
+        array_loops.chunk_sums,
+        partial,
+        point.reshape(-1),
+        other.reshape(-1),
+        threads=_threads(point),
+    )
     return list(partial.sum(axis=0).tolist())
-
-
-@compiled
-def _next_span(tickets: Tickets, size: int) -> tuple[Any, Any]:
-    chunk = draw(tickets)
-    # Unsigned indices need no test for negative values, which lets loops vectorise.
-    return np.uint64(chunk * _CHUNK), np.uint64(min(size, (chunk + 1) * _CHUNK))
-
-
-@compiled
-def _combine(tickets: Tickets, out: Array, factors: Array, x: Array, y: Array, z: Array) -> None:
-    a, b, c = factors[0], factors[1], factors[2]
-    while True:
-        first, last = _next_span(tickets, out.size)
-        if first >= last:
-            return
-        for i in range(first, last):
-            out[i] = a * x[i] + b * y[i] + c * z[i]
-
-
-@compiled
-def _chunk_sums(tickets: Tickets, partial: Array, x: Array, y: Array) -> None:
-    while True:
-        first, last = _next_span(tickets, x.size)
-        if first >= last:
-            return
-        gaps = squares = magnitudes = np.float32(0)
-        for i in range(first, last):
-            gaps += (x[i] - y[i]) * (x[i] - y[i])
-            squares += x[i] * x[i]
-            magnitudes += abs(x[i])
-        chunk = np.int64(first) // _CHUNK
-        partial[chunk, 0], partial[chunk, 1], partial[chunk, 2] = gaps, squares, magnitudes
-
-
-@compiled
-def _shrink(tickets: Tickets, out: Array, x: Array, threshold: np.float32) -> None:
-    while True:
-        first, last = _next_span(tickets, out.size)
-        if first >= last:
-            return
-        for i in range(first, last):
-            out[i] = x[i] - min(max(x[i], -threshold), threshold)

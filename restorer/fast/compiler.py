@@ -1,4 +1,8 @@
-"""The one way in which loops are compiled."""
+"""The one way in which loops are compiled.
+
+Importing Numba takes half a second. So compiled loops live in modules of their own, which are
+imported inside the functions that call them, and the window can open first.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -24,3 +28,14 @@ def compiled(function: F) -> F:
 def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
     """Define an operation in LLVM instructions, callable from compiled code only."""
     return cast(Callable[..., Any], numba_intrinsic(definition))
+
+
+@intrinsic
+def draw(typing_context: Any, tickets: Any) -> Any:
+    """Atomically take the next chunk number."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        counter = context.make_array(tickets)(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", counter, counter.type.pointee(1), "monotonic")
+
+    return tickets.dtype(tickets), emit

@@ -14,8 +14,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from restorer.fast.compiler import intrinsic
-
 Tickets = NDArray[np.int64]
 
 
@@ -34,17 +32,6 @@ def _helpers() -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):  # a forked child inherits the pool but not its threads
     os.register_at_fork(after_in_child=_helpers.cache_clear)
-
-
-@intrinsic
-def draw(typing_context: Any, tickets: Any) -> Any:
-    """Atomically take the next chunk number."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        counter = context.make_array(tickets)(context, builder, arguments[0]).data
-        return builder.atomic_rmw("add", counter, counter.type.pointee(1), "monotonic")
-
-    return tickets.dtype(tickets), emit
 
 
 def share(loop: Callable[..., None], *arguments: Any, threads: int) -> None:

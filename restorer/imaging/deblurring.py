@@ -1,12 +1,11 @@
 """Deblurring as an inclusion: minimise ½‖Dx − b‖² + g(x), so A = Dᵀ(D· − b) and B = ∂g."""
 
-import numpy as np
-
-from restorer.fast.arrays import Array, norm
+from restorer.fast.arrays import Array, distance
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.operators import periodic_convolution
 from restorer.imaging.priors.prior import Prior
 from restorer.solvers.problem import Problem
+from restorer.solvers.update import Iterate, Update
 
 # ‖D‖ is the sum of a non-negative kernel, and every kernel sums to 1.
 BLUR_LIPSCHITZ = 1.0
@@ -27,16 +26,18 @@ class Deblurring(Problem):
         return BLUR_LIPSCHITZ
 
     def forward(self, point: Array) -> Array:
-        residual = self._blur.residual(point, self._observed)
-        return self._blur.add_adjoint(np.zeros_like(point), 1.0, residual)
-
-    def forward_step(self, point: Array, step: float) -> Array:
-        return self._blur.descend(point, self._observed, step)
+        return self._blur.gradient(point, self._observed)
 
     def resolvent(self, point: Array, step: float) -> Array:
         return self._prior.prox(point, step * self._white)
 
+    def advance(self, update: Update) -> Iterate:
+        threshold = self._prior.soft_threshold(update.step * self._white)
+        if threshold is None:
+            return super().advance(update)
+        return self._blur.advance(update, self._observed, threshold)
+
     def objective(self, point: Array) -> float:
         """The value being minimised."""
-        misfit = norm(self._blur.residual(point, self._observed))
+        misfit = distance(self._blur.apply(point), self._observed)
         return 0.5 * misfit**2 + self._white * self._prior.penalty(point)

@@ -3,14 +3,17 @@
 import numpy as np
 
 from restorer.imaging.kernels import Kernel
-from restorer.imaging.operators.fourier import filtered, transfer_function
+from restorer.imaging.operators.fourier import on_periodic_grid
 from restorer.imaging.pixels import Pixels, from_planes, to_planes
 
 
 def blur_periodically(pixels: Pixels, kernel: Kernel) -> Pixels:
     """Convolve, with what leaves one border entering at the opposite one."""
-    response = transfer_function(kernel, (pixels.shape[0], pixels.shape[1]))
-    return from_planes(filtered(to_planes(pixels), response))
+    # NumPy's FFT, because importing SciPy's would delay the window's first picture.
+    shape = pixels.shape[0], pixels.shape[1]
+    spectrum = np.fft.rfft2(to_planes(pixels))
+    spectrum *= np.fft.rfft2(on_periodic_grid(kernel, shape))
+    return from_planes(np.fft.irfft2(spectrum, shape))
 
 
 def add_gaussian_noise(pixels: Pixels, sigma: float, rng: np.random.Generator) -> Pixels:

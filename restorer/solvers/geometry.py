@@ -1,9 +1,11 @@
 """Bregman geometries: the function f through whose gradient a method averages points."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 
 from restorer.fast.arrays import Array
 from restorer.solvers.problem import Problem
+from restorer.solvers.update import Iterate, Update
 
 
 class Geometry(ABC):
@@ -21,6 +23,11 @@ class Geometry(ABC):
     def forward_backward(self, problem: Problem, dual: Array, step: float) -> Array:
         """∇f(Tx) from ∇f(x), where T = (∇f + λB)⁻¹(∇f − λA)."""
 
+    def advance(self, problem: Problem, update: Update) -> tuple[Iterate, Iterate]:
+        """Make an update of dual points; return the new iterate as dual and as primal."""
+        dual = update.evaluate(partial(self.forward_backward, problem))
+        return dual, Iterate.after(self.to_primal(update.point), self.to_primal(dual.point))
+
 
 class Euclidean(Geometry):
     """f = ½‖·‖², whose gradient is the identity."""
@@ -32,7 +39,11 @@ class Euclidean(Geometry):
         return dual
 
     def forward_backward(self, problem: Problem, dual: Array, step: float) -> Array:
-        return problem.resolvent(problem.forward_step(dual, step), step)
+        return problem.forward_backward(dual, step)
+
+    def advance(self, problem: Problem, update: Update) -> tuple[Iterate, Iterate]:
+        iterate = problem.advance(update)
+        return iterate, iterate
 
 
 EUCLIDEAN = Euclidean()

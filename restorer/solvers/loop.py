@@ -8,8 +8,9 @@ from enum import StrEnum
 
 import numpy as np
 
-from restorer.fast.arrays import Array, distance_and_norm, norm
+from restorer.fast.arrays import Array, norm
 from restorer.settings import Settings, setting
+from restorer.solvers.update import Iterate
 
 # An iterate this many times larger than the first ones will not come back.
 _RUNAWAY_GROWTH = 1e6
@@ -52,7 +53,7 @@ class Step:
 
 def run(
     first: Array,
-    iterates: Iterator[Array],
+    iterates: Iterator[Iterate],
     stopping: Stopping,
     measure: Callable[[Array], Mapping[str, float]] = lambda point: {},
     cancelled: Callable[[], bool] = lambda: False,
@@ -71,9 +72,9 @@ def run(
             return
         began = time.perf_counter()
         with np.errstate(all="ignore"):  # overflow is reported as divergence
-            point = next(iterates)
-            moved, size = distance_and_norm(point, step.point)
+            iterate = next(iterates)
         seconds = step.seconds + time.perf_counter() - began
+        point, moved, size = iterate.point, iterate.moved, iterate.size
         scale = scale or size
         if not math.isfinite(size) or size > _RUNAWAY_GROWTH * max(scale, 1.0):
             yield replace(step, stop_reason=StopReason.DIVERGED)

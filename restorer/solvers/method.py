@@ -4,10 +4,10 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar
 
-from restorer.fast.arrays import Array
 from restorer.settings import Settings
 from restorer.solvers.momentum import Momentum
 from restorer.solvers.problem import Problem, Start
+from restorer.solvers.update import Iterate
 
 
 class Method(Settings):
@@ -17,7 +17,7 @@ class Method(Settings):
     title: ClassVar[str]
 
     @abstractmethod
-    def iterates(self, problem: Problem, start: Start, momentum: Momentum) -> Iterator[Array]:
+    def iterates(self, problem: Problem, start: Start, momentum: Momentum) -> Iterator[Iterate]:
         """Yield x₂, x₃, … without end. An array once yielded is never changed."""
 
     @abstractmethod

@@ -8,11 +8,10 @@ converge to the solution nearest the anchor v.
 """
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import count
 from typing import ClassVar
 
-from restorer.fast.arrays import Array, combine, norm
+from restorer.fast.arrays import distance, norm
 from restorer.settings import setting
 from restorer.solvers import conditions
 from restorer.solvers.geometry import EUCLIDEAN, Geometry
@@ -20,6 +19,7 @@ from restorer.solvers.method import Method
 from restorer.solvers.momentum import Momentum, capped_inertia
 from restorer.solvers.problem import Problem, Start
 from restorer.solvers.sequences import Formula
+from restorer.solvers.update import Iterate, Update
 
 
 class Mhim(Method):
@@ -57,18 +57,17 @@ class Mhim(Method):
 
     def iterates(
         self, problem: Problem, start: Start, momentum: Momentum, geometry: Geometry = EUCLIDEAN
-    ) -> Iterator[Array]:
+    ) -> Iterator[Iterate]:
         anchor, previous, point = map(geometry.to_dual, (start.anchor, start.previous, start.point))
+        moved = distance(point, previous)
         scale = (norm(point) or 1.0) if self.relative_budget else 1.0
         for n in count(1):
-            budget = max(0.0, scale * self.inertia_budget(n))
-            inertia = partial(capped_inertia, self.inertia_cap, budget)
-            pushed = momentum.extrapolate(point, previous, inertia)
+            inertia = capped_inertia(self.inertia_cap, scale * self.inertia_budget(n), moved)
             step = self.step(n) if self.step else 1 / problem.lipschitz
-            mapped = geometry.forward_backward(problem, pushed, step)
-            terms = zip(self.weights(n), (anchor, pushed, mapped), strict=True)
-            previous, point = point, combine(*terms)
-            yield geometry.to_primal(point)
+            update = Update(point, previous, momentum.push(inertia), anchor, self.weights(n), step)
+            dual, primal = geometry.advance(problem, update)
+            previous, point, moved = point, dual.point, dual.moved
+            yield primal
 
     def breaches(self, lipschitz: float) -> list[str]:
         anchor_weight, map_weight = "anchor weight α", "map weight γ"

@@ -1,9 +1,6 @@
 """The inertial step w = xₙ + s·θₙ·(xₙ − xₙ₋₁) with which every scheme begins."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-
-from restorer.fast.arrays import Array, combine, distance
 
 
 @dataclass(frozen=True)
@@ -15,18 +12,14 @@ class Momentum:
     sign: int
     description: str
 
-    def extrapolate(
-        self, point: Array, previous: Array, inertia: Callable[[float], float]
-    ) -> Array:
-        """Return w. `inertia` gives θₙ from the length of the last step."""
-        if self.sign == 0:
-            return point
-        weight = self.sign * inertia(distance(point, previous))
-        return combine((1 + weight, point), (-weight, previous))
+    def push(self, inertia: float) -> tuple[float, float]:
+        """The weights of xₙ and xₙ₋₁ in w, for an inertia θₙ."""
+        return 1 + self.sign * inertia, -self.sign * inertia
 
 
 def capped_inertia(cap: float, budget: float, step_length: float) -> float:
     """min(θ, εₙ/‖d‖), which is θ where the last step d is zero."""
+    budget = max(0.0, budget)
     return cap if cap * step_length <= budget else budget / step_length
 
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from restorer.fast.arrays import Array, combine
+from restorer.solvers.update import Iterate, Update
 
 
 class Problem(ABC):
@@ -22,9 +23,13 @@ class Problem(ABC):
     def resolvent(self, point: Array, step: float) -> Array:
         """(I + λB)⁻¹x."""
 
-    def forward_step(self, point: Array, step: float) -> Array:
-        """(I − λA)x. Override it where that can be done in fewer passes."""
-        return combine((1.0, point), (-step, self.forward(point)))
+    def forward_backward(self, point: Array, step: float) -> Array:
+        """Tx = (I + λB)⁻¹(I − λA)x."""
+        return self.resolvent(combine((1.0, point), (-step, self.forward(point))), step)
+
+    def advance(self, update: Update) -> Iterate:
+        """Make one update. Override it where that can be done in fewer passes."""
+        return update.evaluate(self.forward_backward)
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,8 @@ class Curves(QWidget):
         self.plot.setLabel("bottom", "Iteration")
         self.plot.setMouseEnabled(x=False, y=False)
         self.plot.hideButtons()
+        self.plot.getAxis("left").setTicks([])
+        self.plot.getAxis("left").setWidth(9 * self.fontMetrics().horizontalAdvance("0"))
         for side in ("left", "bottom"):
             self.plot.getAxis(side).enableAutoSIPrefix(False)
             self.plot.getAxis(side).setStyle(maxTickLevel=0 if side == "left" else 1)
@@ -41,12 +43,13 @@ class Curves(QWidget):
             self._axes = metric, iterations
             self.plot.setLabel("left", metric.label)
             self.plot.setLogMode(y=metric.logarithmic)
-            self.plot.setXRange(0, iterations, padding=0.02)
+            self.plot.setXRange(0, iterations, padding=0.03)
             corner = (int(metric.logarithmic), 0)  # the one that the curves leave free
             self._legend.anchor(corner, corner, (-12 if metric.logarithmic else 12, 4))
         if list(self.curves) != [run.label for run in runs]:
             self.plot.clear()
             self.curves = {run.label: self._new_curve(run) for run in runs}
+            self.plot.getAxis("left").setTicks(None if runs else [])
         for run in runs:
             values = run.history[metric.key]
             shown = (

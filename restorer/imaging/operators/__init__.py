@@ -3,7 +3,7 @@
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.operators.convolution import Convolution
 from restorer.imaging.operators.fourier import FourierConvolution
-from restorer.imaging.operators.sparse import SparseConvolution, fits, tap_pairs
+from restorer.imaging.operators.sparse import SparseConvolution, tap_pairs
 
 # Where the two cost the same (benchmarks/convolution.py). A rule, rather than a timing at run
 # time, keeps results identical from run to run.
@@ -12,6 +12,6 @@ _MOST_SPARSE_PAIRS = 120
 
 def periodic_convolution(kernel: Kernel, shape: tuple[int, int]) -> Convolution:
     """The faster of the two operators for this kernel, on planes of (rows, columns)."""
-    if fits(kernel.shape, shape) and len(tap_pairs(kernel)[0]) <= _MOST_SPARSE_PAIRS:
+    if len(tap_pairs(kernel)[0]) <= _MOST_SPARSE_PAIRS:
         return SparseConvolution(kernel)
     return FourierConvolution(kernel, shape)

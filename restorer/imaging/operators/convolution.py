@@ -2,23 +2,31 @@
 
 from abc import ABC, abstractmethod
 
-from restorer.fast.arrays import Array
+from restorer.fast.arrays import Array, combine, shrink
+from restorer.solvers.update import Iterate, Update
 
 
 class Convolution(ABC):
-    """Convolution with wrap-around borders, applied to each plane.
-
-    Both products add a second array on the way, since every use needs that and it saves a pass.
-    """
+    """Convolution with wrap-around borders, applied to each plane."""
 
     @abstractmethod
-    def residual(self, planes: Array, observed: Array) -> Array:
-        """D·planes − observed."""
+    def apply(self, planes: Array) -> Array:
+        """Dx."""
 
     @abstractmethod
-    def add_adjoint(self, base: Array, weight: float, planes: Array) -> Array:
-        """base + weight·Dᵀ·planes."""
+    def adjoint(self, planes: Array) -> Array:
+        """Dᵀx."""
 
-    def descend(self, planes: Array, observed: Array, step: float) -> Array:
-        """A gradient step on ½‖Dx − observed‖²."""
-        return self.add_adjoint(planes, -step, self.residual(planes, observed))
+    def gradient(self, planes: Array, observed: Array) -> Array:
+        """Dᵀ(Dx − b)."""
+        return self.adjoint(combine((1.0, self.apply(planes)), (-1.0, observed)))
+
+    def advance(self, update: Update, observed: Array, threshold: float) -> Iterate:
+        """Make an update whose T is a gradient step followed by soft thresholding."""
+
+        def forward_backward(planes: Array, step: float) -> Array:
+            return shrink(
+                combine((1.0, planes), (-step, self.gradient(planes, observed))), threshold
+            )
+
+        return update.evaluate(forward_backward)

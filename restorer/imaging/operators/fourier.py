@@ -14,15 +14,20 @@ from restorer.imaging.operators.convolution import Convolution
 Spectrum = NDArray[np.complexfloating[Any, Any]]
 
 
-def transfer_function(kernel: Kernel, shape: tuple[int, int]) -> Spectrum:
-    """The half spectrum of the kernel on a periodic grid, with its centre at the origin."""
+def on_periodic_grid(kernel: Kernel, shape: tuple[int, int]) -> Array:
+    """The kernel on a grid of that shape, with its centre at the origin."""
     rows, columns = (
         (np.arange(size) - size // 2) % period
         for size, period in zip(kernel.shape, shape, strict=True)
     )
     wrapped = np.zeros(shape, np.float32)
     np.add.at(wrapped, np.ix_(rows, columns), kernel)
-    return transform(wrapped)
+    return wrapped
+
+
+def transfer_function(kernel: Kernel, shape: tuple[int, int]) -> Spectrum:
+    """The kernel's frequency response on a grid of that shape."""
+    return transform(on_periodic_grid(kernel, shape))
 
 
 def transform(planes: Array) -> Spectrum:
@@ -45,21 +50,21 @@ def filtered(planes: Array, response: Spectrum | Array) -> Array:
 
 
 class FourierConvolution(Convolution):
-    """A gradient step takes one FFT pair, since DᵀD is one filter and Dᵀb is kept."""
+    """A gradient takes one FFT pair, since DᵀD is one filter and Dᵀb is kept."""
 
     def __init__(self, kernel: Kernel, shape: tuple[int, int]) -> None:
         self._response = transfer_function(kernel, shape)
         self._power = np.abs(self._response) ** 2
         self._back_projection: tuple[Array, Array] | None = None
 
-    def residual(self, planes: Array, observed: Array) -> Array:
-        return combine((1.0, filtered(planes, self._response)), (-1.0, observed))
+    def apply(self, planes: Array) -> Array:
+        return filtered(planes, self._response)
 
-    def add_adjoint(self, base: Array, weight: float, planes: Array) -> Array:
-        return combine((1.0, base), (weight, filtered(planes, self._response.conj())))
+    def adjoint(self, planes: Array) -> Array:
+        return filtered(planes, self._response.conj())
 
-    def descend(self, planes: Array, observed: Array, step: float) -> Array:
+    def gradient(self, planes: Array, observed: Array) -> Array:
         kept = self._back_projection
         if kept is None or kept[0] is not observed:
-            kept = self._back_projection = observed, filtered(observed, self._response.conj())
-        return combine((1.0, planes), (-step, filtered(planes, self._power)), (step, kept[1]))
+            kept = self._back_projection = observed, self.adjoint(observed)
+        return combine((1.0, filtered(planes, self._power)), (-1.0, kept[1]))

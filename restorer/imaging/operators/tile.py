@@ -11,30 +11,18 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 
 from restorer.fast.compiler import intrinsic
 
-TILE_ROWS = 8
-TILE_COLUMNS = 16
-
-
-@intrinsic
-def copy_run(
-    typing_context: Any, target: Any, to: Any, source: Any, start: Any, length: Any
-) -> Any:
-    """target[to : to + length] = source[start : start + length], with flat indices."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        target, to, source, start, length = _unpacked(context, builder, signature, arguments)
-        ends = builder.gep(target.data, [to]), builder.gep(source.data, [start])
-        cgutils.raw_memcpy(builder, *ends, length, target.itemsize)
-
-    return types.void(target, types.intp, source, types.intp, types.intp), emit
+# The sums of a tile fill 12 registers, which leaves enough for the operands.
+TILE_ROWS = 12
+TILE_COLUMNS = 16 if "+avx512f" in get_host_cpu_features() else 8
 
 
 @intrinsic
 def prefetch_tile(typing_context: Any, array: Any, start: Any) -> Any:
-    """Ask the cache for a tile's worth of elements from a flat index, which may be past the end."""
+    """Ask the cache for a tile's worth of elements from a flat index, in bounds or not."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         array, start = _unpacked(context, builder, signature, arguments)
@@ -52,21 +40,13 @@ def prefetch_tile(typing_context: Any, array: Any, start: Any) -> Any:
 
 @intrinsic
 def correlate_tile(
-    typing_context: Any,
-    out: Any,
-    place: Any,
-    sign: Any,
-    base: Any,
-    source: Any,
-    start: Any,
-    offsets: Any,
-    weights: Any,
+    typing_context: Any, out: Any, place: Any, source: Any, start: Any, offsets: Any, weights: Any
 ) -> Any:
-    """out = sign·base + Σₚ Σₖ weights[p, k]·(source, offsets[p] on and k rows down).
+    """out = Σₚ Σₖ weights[p, k]·(source, offsets[p] further on and k rows down), over one tile.
 
     `place` and `start` are the flat indices of the tile's corner in `out` and in `source`.
     """
-    return types.void(out, place, sign, base, source, start, offsets, weights), _emit_tile
+    return types.void(out, place, source, start, offsets, weights), _emit_tile
 
 
 def _unpacked(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
@@ -79,9 +59,7 @@ def _unpacked(context: Any, builder: Any, signature: Any, arguments: Any) -> lis
 
 
 def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-    out, place, sign, base, source, start, offsets, weights = _unpacked(
-        context, builder, signature, arguments
-    )
+    out, place, source, start, offsets, weights = _unpacked(context, builder, signature, arguments)
     vector, index = ir.VectorType(ir.FloatType(), TILE_COLUMNS), place.type
 
     def row_of(array: Any, corner: Any, row: int) -> Any:
@@ -94,10 +72,6 @@ def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> No
         all_first = ir.VectorType(ir.IntType(32), TILE_COLUMNS)(None)
         return builder.shuffle_vector(first_lane, first_lane, all_first)
 
-    def plus_product(total: Any, factor: Any, line: Any) -> Any:
-        product = builder.fmul(factor, line, flags=["contract"])
-        return builder.fadd(builder.load(total), product, flags=["contract"])
-
     sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(TILE_ROWS)]
     with cgutils.for_range(builder, offsets.nitems) as pair:
         corner = builder.add(start, builder.load(builder.gep(offsets.data, [pair.index])))
@@ -106,7 +80,7 @@ def _emit_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> No
             slot = builder.add(builder.mul(pair.index, index(2)), index(k))
             weight = broadcast(builder.load(builder.gep(weights.data, [slot])))
             for total, line in zip(sums, lines[k:], strict=False):
-                builder.store(plus_product(total, weight, line), total)
+                product = builder.fmul(weight, line, flags=["contract"])
+                builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
     for row, total in enumerate(sums):
-        added = builder.load(row_of(base, place, row), align=4)
-        builder.store(plus_product(total, broadcast(sign), added), row_of(out, place, row), align=4)
+        builder.store(builder.load(total), row_of(out, place, row), align=4)

@@ -19,4 +19,7 @@ class L1(Prior):
         return self.weight * absolute_sum(planes)
 
     def prox(self, planes: Array, step: float) -> Array:
-        return shrink(planes, step * self.weight)
+        return shrink(planes, self.soft_threshold(step))
+
+    def soft_threshold(self, step: float) -> float:
+        return step * self.weight

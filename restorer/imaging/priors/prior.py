@@ -20,3 +20,7 @@ class Prior(Settings):
     @abstractmethod
     def prox(self, planes: Array, step: float) -> Array:
         """The minimiser of step·g(z) + ½‖z − x‖²."""
+
+    def soft_threshold(self, step: float) -> float | None:
+        """The threshold, if the prox only shrinks each pixel: a blur can do that in passing."""
+        return None

@@ -1,0 +1,165 @@
+"""How live the window stays. Needs a display: `xvfb-run python benchmarks/window.py` will do."""
+
+import gc
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+ROUNDS = 7
+ITERATIONS = 100
+BYSTANDER = """
+import select, sys, time
+last, longest = time.perf_counter(), 0
+while not select.select([sys.stdin], [], [], 0.01)[0]:
+    before, last = last, time.perf_counter()
+    longest = max(longest, last - before)
+print(longest)
+"""
+
+
+class Probe:
+    """A real window, and a timer that notices every stall of its event loop."""
+
+    def __init__(self) -> None:
+        from PySide6.QtCore import Qt, QTimer
+
+        from restorer.gui.application import create_application
+        from restorer.gui.main_window import MainWindow
+
+        self.application = create_application()
+        self.window = MainWindow()
+        self.page = self.window.compare
+        self.window.show()
+        self._timer = QTimer(interval=10, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._done: Callable[[], object] = lambda: True
+
+    def _tick(self) -> None:
+        before, self._last = self._last, time.perf_counter()
+        self.longest_gap = max(self.longest_gap, self._last - before)
+        before, self._worked = self._worked, time.thread_time()
+        self.longest_work = max(self.longest_work, self._worked - before)
+        if self._done():
+            self._loop.quit()
+
+    def wait(self, done: Callable[[], object]) -> float:
+        """Run the event loop until `done`, and return the seconds that took."""
+        from PySide6.QtCore import QEventLoop
+
+        began = self._last = time.perf_counter()
+        self._done, self._loop, self.longest_gap = done, QEventLoop(), 0.0
+        self._worked, self.longest_work = time.thread_time(), 0.0
+        self._timer.start()
+        self._loop.exec()
+        self._timer.stop()
+        return time.perf_counter() - began
+
+    def wait_until_idle(self) -> float:
+        return self.wait(lambda: not any(worker.busy for worker in self.page.workers))
+
+    def close(self) -> None:
+        self.window.close()
+        self.window.wait_for_workers()
+
+
+@contextmanager
+def bystander(gaps: list[float]) -> Iterator[None]:
+    """Note the longest gap that an idle process meets meanwhile: the machine's own stalls."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-S", "-c", BYSTANDER], **pipes) as process:
+        yield
+        gaps.append(float(process.communicate()[0]))
+
+
+def milliseconds(seconds: list[float]) -> str:
+    return f"median {1000 * statistics.median(seconds):.0f} ms, worst {1000 * max(seconds):.0f} ms"
+
+
+def start_up() -> None:
+    """In a fresh process: when the degraded picture is painted, and stalls until Run is ready."""
+    import restorer.cli.main
+    import restorer.cli.window  # noqa: F401  (what the command loads before the window)
+
+    gc.disable()  # as the command does
+    probe = Probe()
+    probe.wait(lambda: probe.page.session.preview)
+    probe.window.repaint()
+    shown = time.time()
+    ready = probe.wait_until_idle()
+    print(json.dumps({"shown": shown, "ready": ready, "gap": probe.longest_gap}))
+    probe.close()
+
+
+def measure_start(cache: str) -> dict[str, float]:
+    began = time.time()
+    command, environment = (
+        [sys.executable, __file__, "start"],
+        os.environ | {"NUMBA_CACHE_DIR": cache},
+    )
+    report = json.loads(
+        subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
+    )
+    return report | {"shown": report["shown"] - began}
+
+
+def main() -> None:
+    from timing import Machine, ratio
+
+    import restorer
+
+    machine = Machine()
+    with tempfile.TemporaryDirectory() as cache:
+        cold, *warm = (measure_start(cache) for _ in range(6))
+    shown = [start["shown"] for start in warm]
+    print(
+        f"Warm start to picture: median {statistics.median(shown):.2f} s, worst {max(shown):.2f} s"
+    )
+    print(f"Warm start, longest gap while code loads: {1000 * max(s['gap'] for s in warm):.0f} ms")
+    print(
+        f"First start: picture at {cold['shown']:.2f} s, then compiling for {cold['ready']:.1f} s"
+    )
+    print(f"First start, longest gap while compiling: {1000 * cold['gap']:.0f} ms")
+
+    probe = Probe()
+    probe.wait_until_idle()
+    updates: set[int] = set()
+    session = probe.page.session
+    session.changed.connect(
+        lambda: session.update and updates.add(session.update.comparison.runs[0].iterations)
+    )
+    headless, streamed, gaps, work, floor, stops, redraws = [], [], [], [], [], [], []
+    for _ in range(ROUNDS):
+        began = time.perf_counter()
+        restorer.compare(session.loaded.original.image, iterations=ITERATIONS)
+        headless.append(time.perf_counter() - began)
+        updates.clear()
+        probe.window.run_action.trigger()
+        with bystander(floor):
+            streamed.append(probe.wait_until_idle())
+        work.append(probe.longest_work)
+        gaps.append(probe.longest_gap)
+        redraws.append(len(updates) / streamed[-1])
+
+        probe.window.run_action.trigger()
+        probe.wait(lambda: 10 < session.update.comparison.runs[0].iterations < ITERATIONS)
+        probe.window.stop_action.trigger()
+        stops.append(probe.wait_until_idle())
+    probe.close()
+    print(f"Longest gap in a three-way run: {milliseconds(gaps)}")
+    print(f"  the window's own longest piece of work: {milliseconds(work)}")
+    print(f"  longest gap of an idle process meanwhile: {milliseconds(floor)}")
+    print(f"Stop: {milliseconds(stops)}")
+    print(f"Streamed/headless time: {ratio(streamed, headless)}")
+    print(f"Redraws: {statistics.median(redraws):.1f} a second")
+    print("A gap is the time between two ticks of a 10 ms timer.")
+    print(machine)
+
+
+if __name__ == "__main__":
+    start_up() if sys.argv[1:] == ["start"] else main()

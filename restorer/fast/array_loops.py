@@ -1,0 +1,55 @@
+"""The compiled loops behind `arrays`, on flat float32 arrays."""
+
+from typing import Any
+
+import numpy as np
+
+from restorer.fast.arrays import Array
+from restorer.fast.compiler import compiled, draw
+from restorer.fast.threads import Tickets
+
+# Short enough for a float32 sum to stay accurate; the chunks' sums are added in float64.
+CHUNK = 16384
+
+
+@compiled
+def _next_span(tickets: Tickets, size: int) -> tuple[Any, Any]:
+    chunk = draw(tickets)
+    # Unsigned indices need no test for negative values, which lets loops vectorise.
+    return np.uint64(chunk * CHUNK), np.uint64(min(size, (chunk + 1) * CHUNK))
+
+
+@compiled
+def combine(tickets: Tickets, out: Array, factors: Array, x: Array, y: Array, z: Array) -> None:
+    a, b, c = factors[0], factors[1], factors[2]
+    while True:
+        first, last = _next_span(tickets, out.size)
+        if first >= last:
+            return
+        for i in range(first, last):
+            out[i] = a * x[i] + b * y[i] + c * z[i]
+
+
+@compiled
+def chunk_sums(tickets: Tickets, partial: Array, x: Array, y: Array) -> None:
+    while True:
+        first, last = _next_span(tickets, x.size)
+        if first >= last:
+            return
+        gaps = squares = magnitudes = np.float32(0)
+        for i in range(first, last):
+            gaps += (x[i] - y[i]) * (x[i] - y[i])
+            squares += x[i] * x[i]
+            magnitudes += abs(x[i])
+        chunk = np.int64(first) // CHUNK
+        partial[chunk, 0], partial[chunk, 1], partial[chunk, 2] = gaps, squares, magnitudes
+
+
+@compiled
+def shrink(tickets: Tickets, out: Array, x: Array, threshold: np.float32) -> None:
+    while True:
+        first, last = _next_span(tickets, out.size)
+        if first >= last:
+            return
+        for i in range(first, last):
+            out[i] = x[i] - min(max(x[i], -threshold), threshold)

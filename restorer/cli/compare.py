@@ -119,7 +119,12 @@ def _check_outputs(
 def _interruption() -> Iterator[Callable[[], bool]]:
     """Let Ctrl-C end the race in good order, so that the figures so far can be printed."""
     pressed = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: pressed.set())
+
+    def on_interrupt(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, previous)  # a second one does not wait
+
+    previous = signal.signal(signal.SIGINT, on_interrupt)
     try:
         yield pressed.is_set
     finally:

@@ -1,6 +1,7 @@
 """Everything that determines a comparison, apart from the pictures."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from restorer.imaging.blurs import Blur
@@ -86,9 +87,7 @@ class Experiment:
     def breaches(self) -> list[str]:
         """A sentence for each condition of a convergence theorem that the settings break."""
         return [
-            f"{method.title}: {breach}"
-            for method in self.methods
-            for breach in method.breaches(BLUR_LIPSCHITZ)
+            f"{method.title}: {breach}" for method in self.methods for breach in _breaches(method)
         ]
 
     def summary(self) -> dict[str, str]:
@@ -99,3 +98,8 @@ class Experiment:
         for method in self.methods:
             values |= {f"{method.name} {name}": value for name, value in method}
         return {name: "auto" if value is None else str(value) for name, value in values.items()}
+
+
+@lru_cache(maxsize=16)  # the window asks again at every move of a slider
+def _breaches(method: Method) -> list[str]:
+    return method.breaches(BLUR_LIPSCHITZ)

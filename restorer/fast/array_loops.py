@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from restorer.fast.arrays import Array
-from restorer.fast.compiler import compiled, draw
+from restorer.fast.compiler import compiled, draw, subroutine
 from restorer.fast.threads import Tickets
 
 # Short enough for a float32 sum to stay accurate; the chunks' sums are added in float64.
 CHUNK = 16384
 
 
-@compiled
+@subroutine
 def _next_span(tickets: Tickets, size: int) -> tuple[Any, Any]:
     chunk = draw(tickets)
     # Unsigned indices need no test for negative values, which lets loops vectorise.

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import intrinsic as numba_intrinsic
+import numba.extending
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,9 +25,14 @@ def compiled(function: F) -> F:
         return cast(F, numba.njit(**_OPTIONS)(function))
 
 
+def subroutine(function: F) -> F:
+    """Make a function callable from compiled code. That compiles sooner than `compiled`."""
+    return cast(F, numba.extending.register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
 def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
     """Define an operation in LLVM instructions, callable from compiled code only."""
-    return cast(Callable[..., Any], numba_intrinsic(definition))
+    return cast(Callable[..., Any], numba.extending.intrinsic(definition))
 
 
 @intrinsic

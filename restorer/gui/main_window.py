@@ -113,9 +113,12 @@ class MainWindow(QMainWindow):
             worker.join()
         self.page.writer.join()
 
-    def closeEvent(self, event: QCloseEvent) -> None:
+    def stop_work(self) -> None:
         for worker in self.page.workers:
             worker.abandon()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.stop_work()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from restorer.fast.arrays import Array
-from restorer.fast.compiler import compiled, draw
+from restorer.fast.compiler import compiled, draw, subroutine
 from restorer.fast.threads import Tickets
 
 WINDOW = 11
@@ -31,7 +31,7 @@ def similarity_by_row(
             row_means[channel, row] = _mean_across(moments, scale)
 
 
-@compiled
+@subroutine
 def _smooth_down(
     mean_x: Array, mean_y: Array, squares: Array, products: Array, first: Array, second: Array
 ) -> None:
@@ -48,7 +48,7 @@ def _smooth_down(
         squares[column], products[column] = sum_squares, sum_products
 
 
-@compiled
+@subroutine
 def _mean_across(moments: Array, scale: np.float32) -> float:
     windows = moments.shape[1] - WINDOW + 1
     dark, flat, two = np.float32(0.01**2), np.float32(0.03**2), np.float32(2)

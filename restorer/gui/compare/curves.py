@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph
+from numpy.typing import NDArray
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -27,6 +28,7 @@ class Curves(QWidget):
         self.plot.setLabel("bottom", "Iteration")
         self.plot.setMouseEnabled(x=False, y=False)
         self.plot.hideButtons()
+        self.plot.disableAutoRange()
         self.plot.getAxis("left").setTicks([])
         self.plot.getAxis("left").setWidth(9 * self.fontMetrics().horizontalAdvance("0"))
         for side in ("left", "bottom"):
@@ -42,7 +44,7 @@ class Curves(QWidget):
         if self._axes != (metric, iterations):
             self._axes = metric, iterations
             self.plot.setLabel("left", metric.label)
-            self.plot.setLogMode(y=metric.logarithmic)
+            self.plot.getAxis("left").setLogMode(metric.logarithmic)
             self.plot.setXRange(0, iterations, padding=0.03)
             corner = (int(metric.logarithmic), 0)  # the one that the curves leave free
             self._legend.anchor(corner, corner, (-12 if metric.logarithmic else 12, 4))
@@ -50,18 +52,27 @@ class Curves(QWidget):
             self.plot.clear()
             self.curves = {run.label: self._new_curve(run) for run in runs}
             self.plot.getAxis("left").setTicks(None if runs else [])
+        heights = []
         for run in runs:
-            values = run.history[metric.key]
-            shown = (
-                np.linspace(0, len(values) - 1, min(len(values), _MOST_POINTS)).round().astype(int)
-            )
-            lowest = 0 if metric.logarithmic else -np.inf
-            shown = shown[(values[shown] > lowest) & np.isfinite(values[shown])]
-            self.curves[run.label].setData(shown, values[shown])
+            steps, values = _drawable(run.history[metric.key], metric.logarithmic)
+            self.curves[run.label].setData(steps, values)
+            heights += [values.min(), values.max()] if values.size else []
+        if heights:
+            self._hold(min(heights), max(heights), is_final=all(run.stop_reason for run in runs))
+
+    def _hold(self, low: float, high: float, *, is_final: bool) -> None:
+        """Keep these heights in view. The axis moves in jumps, as redrawing it is most work."""
+        bottom, top = self.plot.viewRange()[1]
+        span = (high - low) or 1.0
+        if is_final or low < bottom or high > top or top - bottom > 2 * span:
+            above, below = (0.06, 0.06) if is_final else (0.4, 0.06 if low >= bottom else 0.3)
+            self.plot.setYRange(low - below * span, high + above * span, padding=0)
 
     def _new_curve(self, run: Run) -> Any:
         pen = pyqtgraph.mkPen(run._variant.colour, width=2)
-        return self.plot.plot(pen=pen, name=run.label, antialias=True)
+        curve = pyqtgraph.PlotCurveItem(pen=pen, name=run.label, antialias=True)
+        self.plot.addItem(curve, ignoreBounds=True)
+        return curve
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
@@ -74,3 +85,11 @@ class Curves(QWidget):
         for side in ("left", "bottom"):
             self.plot.getAxis(side).setPen(ink)
             self.plot.getAxis(side).setTextPen(ink)
+
+
+def _drawable(values: NDArray[Any], logarithmic: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Iterations and heights: finite ones only, and no more than the screen can tell apart."""
+    steps = np.linspace(0, len(values) - 1, min(len(values), _MOST_POINTS)).round().astype(int)
+    with np.errstate(all="ignore"):
+        heights = np.log10(values[steps]) if logarithmic else values[steps]
+    return steps[np.isfinite(heights)], heights[np.isfinite(heights)]

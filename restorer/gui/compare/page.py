@@ -129,6 +129,7 @@ class ComparePage(Page):
     def _redraw(self) -> None:
         session = self.session
         preview = session.preview
+        self.status_changed.emit()  # first, since a progress bar repaints all that is pending
         self.results.show_session(session, self._planned)
         self.controls.kernel.show_kernel(preview.degraded.kernel if preview else None)
         self.controls.setEnabled(not session.running)
@@ -137,4 +138,3 @@ class ComparePage(Page):
             command.setEnabled(session.update is not None)
         self.faults.say(*filter(None, [self._setting_fault or session.preview_fault]))
         self.warnings.say(*self._breaches, *(preview.notes if preview else ()))
-        self.status_changed.emit()

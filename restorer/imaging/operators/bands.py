@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restorer.fast.arrays import Array
-from restorer.fast.compiler import compiled, draw
+from restorer.fast.compiler import compiled, draw, subroutine
 from restorer.fast.threads import Tickets
 from restorer.imaging.operators.tile import TILE_COLUMNS, TILE_ROWS, correlate_tile, prefetch_tile
 
@@ -108,7 +108,7 @@ def advance(
                 )
 
 
-@compiled
+@subroutine
 def _finish_row(
     out: Array, point: Array, anchor: Array, pushed: Array, gradient: Array, numbers: Array
 ) -> tuple[Any, Any]:
@@ -124,14 +124,14 @@ def _finish_row(
     return gaps, squares
 
 
-@compiled
+@subroutine
 def _next_band(tickets: Tickets, rows: int) -> tuple[int, int, int]:
     """The channel, first row and height of the next band that nobody has taken."""
     channel, band = divmod(draw(tickets), -(-rows // _BAND_ROWS))
     return channel, band * _BAND_ROWS, min(_BAND_ROWS, rows - band * _BAND_ROWS)
 
 
-@compiled
+@subroutine
 def _scratch(rows: int, columns: int, left: int) -> Array:
     # An odd number of cache lines per row keeps the rows out of each other's cache sets.
     lines = (columns + 2 * left + TILE_COLUMNS + 15) // 16 | 1
@@ -142,7 +142,7 @@ def _scratch(rows: int, columns: int, left: int) -> Array:
     return scratch
 
 
-@compiled
+@subroutine
 def _offsets(places: Indices, scratch: Array) -> Indices:
     offsets = np.empty(len(places), np.int64)
     for pair in range(len(places)):
@@ -150,7 +150,7 @@ def _offsets(places: Indices, scratch: Array) -> Indices:
     return offsets
 
 
-@compiled
+@subroutine
 def _load(
     band: Array, first: int, last: int, top: int, left: int, p: Any, x: Array, q: Any, y: Array
 ) -> None:
@@ -163,7 +163,7 @@ def _load(
     _wrap(band, first, last, columns, left)
 
 
-@compiled
+@subroutine
 def _subtract(band: Array, first: int, left: int, plane: Array, top: int) -> None:
     rows, columns = plane.shape
     for k in range(TILE_ROWS):
@@ -173,7 +173,7 @@ def _subtract(band: Array, first: int, left: int, plane: Array, top: int) -> Non
     _wrap(band, first, first + TILE_ROWS, columns, left)
 
 
-@compiled
+@subroutine
 def _wrap(band: Array, first: int, last: int, columns: int, left: int) -> None:
     for row in range(first, last):
         for i in range(left):
@@ -181,7 +181,7 @@ def _wrap(band: Array, first: int, last: int, columns: int, left: int) -> None:
             band[row, np.uint64(left + columns + i)] = band[row, np.uint64(left + i)]
 
 
-@compiled
+@subroutine
 def _correlate_strip(
     target: Array,
     row: int,

@@ -1,0 +1,51 @@
+import os
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(scope="session")
+def scene():
+    """A small colour photograph that is not square."""
+    import restorer
+
+    return restorer.read_image("sample:chelsea").pixels[90:150, 130:220].copy()
+
+
+@pytest.fixture
+def scene_file(scene, tmp_path):
+    import restorer
+
+    path = tmp_path / "scene.png"
+    restorer.write_image(path, scene, depth=8)
+    return path
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line in this process, and gives (exit status, stdout, stderr)."""
+    from restorer.cli.main import main
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run

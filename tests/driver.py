@@ -1,0 +1,131 @@
+"""Works the window as a user does: through its widgets."""
+
+import numpy as np
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QToolBar
+
+PATIENCE = 120_000  # the first test compiles
+LEFT, NO_BUTTON, NO_KEY = (
+    Qt.MouseButton.LeftButton,
+    Qt.MouseButton.NoButton,
+    Qt.KeyboardModifier.NoModifier,
+)
+
+
+def colours(image):
+    """A QImage as (rows, columns, 3) bytes."""
+    image = image.convertToFormat(QImage.Format.Format_RGBX8888)
+    rows = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)
+    return rows[:, : image.width(), :3].copy()
+
+
+class Driver:
+    def __init__(self, window, qtbot):
+        self.window, self.qtbot = window, qtbot
+
+    @property
+    def page(self):
+        return self.window.page
+
+    @property
+    def controls(self):
+        return self.page.controls
+
+    @property
+    def panes(self):
+        return self.page.results.panes.panes
+
+    @property
+    def runs(self):
+        return self.page.session.update.comparison.runs
+
+    def wait(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+    def settle(self):
+        self.wait(lambda: not any(worker.busy for worker in self.page.workers))
+
+    def click(self, widget):
+        self.qtbot.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
+
+    def press(self, action):
+        self.click(self.window.findChild(QToolBar).widgetForAction(action))
+
+    def run(self):
+        self.press(self.window.run_action)
+        self.settle()
+
+    def type(self, form, name, text, *, enter=True):
+        widget = form.editors[name].widget
+        widget = widget.focusProxy() or widget
+        widget.setFocus()
+        widget.selectAll()
+        self.qtbot.keyClicks(widget, text)
+        if enter:
+            self.qtbot.keyClick(widget, Qt.Key.Key_Return)
+
+    def choose(self, box, data):
+        box.setCurrentIndex(box.findData(data))
+        box.activated.emit(box.currentIndex())
+
+    def table(self):
+        view = self.page.results.table
+        return {
+            view.verticalHeaderItem(row).text(): [
+                view.item(row, column).text() if view.item(row, column) else ""
+                for column in range(view.columnCount())
+            ]
+            for row in range(view.rowCount())
+        }
+
+    def answer_dialog(self, path):
+        (dialog,) = [d for d in self.window.findChildren(QFileDialog) if d.isVisible()]
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+
+    def answer_question(self, text):
+        (box,) = [box for box in self.window.findChildren(QMessageBox) if box.isVisible()]
+        next(button for button in box.buttons() if text in button.text()).click()
+
+    def save(self, action, path):
+        self.page.notes.say()
+        action.trigger()
+        self.answer_dialog(path)
+        self.wait(lambda: self.page.notes.text() or self.page.errors.text())
+
+    def drop(self, path):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path))])
+        details = Qt.DropAction.CopyAction, data, LEFT, NO_KEY
+        QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(600, 200), *details))
+        QApplication.sendEvent(self.window, QDropEvent(QPointF(600, 200), *details))
+        self.settle()
+
+    def mouse(self, view, kind, position, buttons=NO_BUTTON):
+        button = NO_BUTTON if kind == QMouseEvent.Type.MouseMove else LEFT
+        event = QMouseEvent(kind, position, view.mapToGlobal(position), button, buttons, NO_KEY)
+        QApplication.sendEvent(view, event)
+
+    def hover(self, view, position):
+        self.mouse(view, QMouseEvent.Type.MouseMove, position)
+
+    def drag(self, view, start, end):
+        self.mouse(view, QMouseEvent.Type.MouseButtonPress, start, LEFT)
+        self.mouse(view, QMouseEvent.Type.MouseMove, end, LEFT)
+        self.mouse(view, QMouseEvent.Type.MouseButtonRelease, end)
+
+    def wheel(self, view, position, notches):
+        turn, phase = QPoint(0, 120 * notches), Qt.ScrollPhase.NoScrollPhase
+        event = QWheelEvent(
+            position, view.mapToGlobal(position), QPoint(), turn, NO_BUTTON, NO_KEY, phase, False
+        )
+        QApplication.sendEvent(view, event)
+
+    def position_of(self, view, column, row):
+        """Where the middle of a picture's pixel is in the view."""
+        return view.picture_rect().topLeft() + QPointF(column + 0.5, row + 0.5) * view.zoom()
+
+    def colour_at(self, view, column, row):
+        position = self.position_of(view, column, row)
+        return colours(view.grab().toImage())[int(position.y()), int(position.x())].tolist()

@@ -1,0 +1,130 @@
+import csv
+from xml.etree import ElementTree
+
+import numpy as np
+import openpyxl
+import pytest
+
+import restorer
+from restorer.experiments.table_formats import as_text
+from restorer.experiments.tables import listed_iterations
+
+AWKWARD = "=1+a_b&{c}$x$"
+
+
+@pytest.fixture(scope="module")
+def comparison(scene, tmp_path_factory):
+    paths = [tmp_path_factory.mktemp("in") / f"{name}.png" for name in ("kitten", AWKWARD)]
+    for path, pixels in zip(paths, (scene, scene[..., 0]), strict=True):
+        restorer.write_image(path, pixels, depth=8)
+    return restorer.compare(paths, iterations=25, momentum="forward,altered")
+
+
+@pytest.fixture(scope="module")
+def in_columns(comparison):
+    """The runs in the table's order: by variant, then by picture."""
+    return [comparison.runs[i] for i in (0, 2, 1, 3)]
+
+
+def read_csv(path):
+    return list(csv.reader(path.read_text("utf-8-sig").splitlines()))
+
+
+@pytest.mark.parametrize(
+    ("limit", "rows"),
+    [(0, (0,)), (1, (0, 1)), (25, (0, 1, 10, 20, 25)), (1000, (0, 1, *range(50, 1001, 50)))],
+)
+def test_which_iterations_are_listed(limit, rows):
+    assert listed_iterations(limit) == rows
+
+
+def test_csv_table(comparison, in_columns, tmp_path):
+    comparison.save_table(tmp_path / "t.csv")
+    head, *rows = read_csv(tmp_path / "t.csv")
+    assert head[:2] == ["n", "Forward kitten snr_db"]
+    expected = [[n, *(run.history["snr_db"][n] for run in in_columns)] for n in (0, 1, 10, 20, 25)]
+    np.testing.assert_allclose(np.array(rows, float), expected, rtol=1e-8)
+
+
+def test_workbook_has_numbers_as_numbers_and_names_as_text(comparison, in_columns, tmp_path):
+    comparison.save_table(tmp_path / "t.xlsx", "psnr")
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    assert (book["Table"]["C2"].value, book["Table"]["C2"].data_type) == (AWKWARD, "s")
+    last = [cell.value for cell in book["Table"][7]]
+    assert last == pytest.approx([25, *(run.history["psnr_db"][25] for run in in_columns)])
+    assert dict(book["Settings"].values)["blur"] == "motion:20,30"
+
+
+def test_latex_and_markdown_escape_names(comparison, in_columns, tmp_path):
+    cells = ["10", *(f"{run.history['snr_db'][10]:.2f}" for run in in_columns)]
+    comparison.save_table(tmp_path / "t.tex")
+    latex = (tmp_path / "t.tex").read_text("utf-8")
+    assert r"=1+a\_b\&\{c\}\$x\$" in latex
+    assert r"\multicolumn{2}{c}{Forward}" in latex
+    assert " & ".join(cells) + r" \\" in latex
+    comparison.save_table(tmp_path / "t.md")
+    markdown = (tmp_path / "t.md").read_text("utf-8")
+    assert r"=1+a\_b\&{c}\$x\$" in markdown
+    assert f"| {' | '.join(cells)} |" in markdown
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tex", ".md"])
+def test_ssim_exports_state_range_and_crop(comparison, tmp_path, suffix):
+    comparison.save_table(tmp_path / f"t{suffix}", "ssim")
+    text = (tmp_path / f"t{suffix}").read_text("utf-8")
+    assert "range 1" in text
+    assert "crop 5 px" in text
+
+
+def test_text_wraps_into_blocks_that_fit(comparison):
+    table = comparison._table("snr")
+    assert as_text(table).count("Forward") == 1
+    narrow = as_text(table, 40)
+    assert narrow.count("Forward") == 2
+    assert max(map(len, narrow.splitlines()[1:])) <= 40
+
+
+def test_a_run_that_stopped_early_is_marked_not_padded(scene, tmp_path):
+    comparison = restorer.compare(scene, tolerance=1e-3, iterations=40)
+    forward, _, altered = comparison.runs
+    assert altered.iterations < 30 < forward.iterations
+    comparison.save_table(tmp_path / "t.csv")
+    rows = {row[0]: row for row in read_csv(tmp_path / "t.csv")}
+    assert rows["30"][3] == ""
+    assert float(rows["last"][3]) == pytest.approx(altered.history["snr_db"][-1])
+    assert rows["stop"][3] == f"converged at n = {altered.iterations}"
+
+
+def test_history_has_a_row_for_every_iteration(comparison, tmp_path):
+    comparison.save_history(tmp_path / "h.csv")
+    head, *rows = read_csv(tmp_path / "h.csv")
+    records = [dict(zip(head, row, strict=True)) for row in rows]
+    assert len(records) == 4 * 26
+    first = records[:26]
+    assert {(r["image"], r["method"], r["momentum"]) for r in first} == {
+        ("kitten", "mhim", "forward")
+    }
+    for key in ("iteration", "snr_db", "psnr_db", "ssim", "objective", "seconds"):
+        assert [float(r[key]) for r in first] == pytest.approx(comparison.runs[0].history[key])
+    assert np.all(np.diff(comparison.runs[0].history["seconds"]) > 0)
+    assert [r["stop_reason"] for r in first[-2:]] == ["", "iteration limit"]
+    assert records[-1]["image"] == f"'{AWKWARD}", "so that no spreadsheet runs it"
+
+
+def test_plots(comparison, tmp_path):
+    for name, metric in (("p.png", "snr"), ("p.pdf", "step"), ("p.svg", "objective")):
+        comparison.save_plot(tmp_path / name, metric)
+    colours = np.round(restorer.read_image(tmp_path / "p.png").pixels * 255)
+    for curve in ((0x00, 0x72, 0xB2), (0xD5, 0x5E, 0x00)):
+        assert (colours == curve).all(axis=2).sum() > 1000
+    assert (tmp_path / "p.pdf").read_bytes().startswith(b"%PDF")
+    assert ElementTree.parse(tmp_path / "p.svg").getroot().tag.endswith("svg")
+
+
+@pytest.mark.filterwarnings("ignore:Values outside")
+def test_pictures_keep_the_originals_depth(comparison, tmp_path):
+    comparison.save_pictures(tmp_path / "new")
+    assert len(list((tmp_path / "new").iterdir())) == 6
+    saved = restorer.read_image(tmp_path / "new" / "kitten_mhim_altered.png")
+    assert saved.depth == 8
+    np.testing.assert_allclose(saved.pixels, comparison.runs[1].pixels.clip(0, 1), atol=0.51 / 255)

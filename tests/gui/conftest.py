@@ -1,0 +1,39 @@
+import gc
+import threading
+
+import pytest
+from driver import Driver
+
+from restorer.gui.main_window import MainWindow
+
+
+@pytest.fixture
+def open_window(qtbot):
+    """Opens real windows, and checks afterwards that none has left a thread behind."""
+    windows = []
+
+    def open_(source=None, size=(1366, 728)):
+        windows.append(MainWindow(source and str(source)))
+        windows[-1].resize(*size)
+        with qtbot.waitActive(windows[-1]):
+            windows[-1].show()
+        driver = Driver(windows[-1], qtbot)
+        driver.settle()
+        return driver
+
+    gc.disable()  # as in the application: Qt objects must not be collected on a worker
+    yield open_
+    for window in windows:
+        window.hide()
+        window.stop_work()
+        window.wait_for_workers()
+        window.deleteLater()
+    windows.clear()
+    gc.enable()
+    names = [thread.name for thread in threading.enumerate()]
+    assert not [name for name in names if "restorer-" in name and "-core" not in name]
+
+
+@pytest.fixture
+def app(open_window, scene_file):
+    return open_window(scene_file)

@@ -1,21 +1,21 @@
 """A strip for errors, warnings and notes. Unlike a dialog, it leaves the window usable."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QToolButton
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QWidget
 
 # Translucent, so that the theme's own text colour stays readable on light and dark.
-ERROR = "rgba(220, 50, 47, 70)"
-WARNING = "rgba(230, 159, 0, 70)"
-NOTE = "rgba(86, 180, 233, 60)"
+ERROR = QColor(220, 50, 47, 70)
+WARNING = QColor(230, 159, 0, 70)
+NOTE = QColor(86, 180, 233, 60)
 
 
-class Banner(QFrame):
+class Banner(QWidget):
     """Hidden while it has nothing to say."""
 
-    def __init__(self, colour: str, *, closable: bool = True) -> None:
+    def __init__(self, colour: QColor, *, closable: bool = True) -> None:
         super().__init__()
-        self.setObjectName("banner")
-        self.setStyleSheet(f"#banner {{ background: {colour}; border-radius: 4px; }}")
+        self._colour = colour
         self._label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._label.setMinimumWidth(1)  # a long path must not widen the window
@@ -36,3 +36,7 @@ class Banner(QFrame):
 
     def text(self) -> str:
         return self._label.text()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self._colour)

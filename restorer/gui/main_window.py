@@ -4,10 +4,10 @@ from importlib.metadata import version
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QLabel, QMainWindow, QMessageBox, QProgressBar, QSizePolicy, QStyle
+from PySide6.QtWidgets import QLabel, QMainWindow, QMessageBox, QProgressBar, QSizePolicy
 
 from restorer.files.samples import FIRST_SAMPLE
-from restorer.gui.actions import action
+from restorer.gui.actions import action, pause_icon, run_icon, stop_icon
 from restorer.gui.compare.page import ComparePage
 from restorer.gui.picture_view import ZOOM_STEP
 
@@ -46,10 +46,9 @@ class MainWindow(QMainWindow):
         )
         self.pause_action.setCheckable(True)
         self.slow_action.setCheckable(True)
-        icons = QStyle.StandardPixmap
-        self.run_action.setIcon(self.style().standardIcon(icons.SP_MediaPlay))
-        self.pause_action.setIcon(self.style().standardIcon(icons.SP_MediaPause))
-        self.stop_action.setIcon(self.style().standardIcon(icons.SP_MediaStop))
+        self.run_action.setIcon(run_icon())
+        self.pause_action.setIcon(pause_icon())
+        self.stop_action.setIcon(stop_icon())
         running = [self.run_action, self.pause_action, self.stop_action, self.slow_action]
 
         menu = self.menuBar().addMenu("&File")
@@ -78,6 +77,8 @@ class MainWindow(QMainWindow):
         self.status = QLabel(textFormat=Qt.TextFormat.PlainText)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.readout = QLabel()
+        self.statusBar().setSizeGripEnabled(False)
+        self.statusBar().setContentsMargins(8, 0, 8, 0)
         self.statusBar().addWidget(self.progress)
         self.statusBar().addWidget(self.status, 1)
         self.statusBar().addPermanentWidget(self.readout)

@@ -15,12 +15,22 @@ from restorer.imaging.metrics import Metric
 _MOST_POINTS = 600
 
 
+class _Axis(pyqtgraph.AxisItem):  # type: ignore[misc]
+    def logTickValues(self, low: float, high: float, size: float, linear: Any) -> Any:
+        """pyqtgraph would label all nine steps of a decade, on top of each other."""
+        if high - low < 0.7 or high - low > 3:
+            return linear[:1]
+        decades = np.arange(np.floor(low), high)
+        heights = (decades[:, None] + np.log10([1, 2, 5])).ravel()
+        return [(None, [height for height in heights if low <= height <= high])]
+
+
 class Curves(QWidget):
     """A curve for each run, in its pane's colour."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.plot = pyqtgraph.PlotWidget(enableMenu=False)
+        self.plot = pyqtgraph.PlotWidget(enableMenu=False, axisItems={"left": _Axis("left")})
         self.curves: dict[str, Any] = {}
         self._axes: tuple[Metric, int] | None = None
         self._legend = self.plot.addLegend(offset=(12, 4), verticalSpacing=-4)

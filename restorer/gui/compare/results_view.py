@@ -38,7 +38,8 @@ class ResultsView(QSplitter):
         lower.setSizes([6400, 3600])
         self.addWidget(self.panes)
         self.addWidget(lower)
-        self.setSizes([5400, 4600])
+        self.setSizes([200, 16 * (self.fontMetrics().height() + 4)])
+        self.setStretchFactor(0, 1)
 
     def show_session(self, session: Session, planned: Experiment) -> None:
         name = self.metric_box.currentData()

@@ -11,7 +11,7 @@ from scipy import fft
 from timing import Machine, ratio, side_by_side
 
 import restorer
-from restorer.imaging.deblurring import Deblurring
+from restorer.imaging.observation import Observation
 from restorer.imaging.operators.fourier import transfer_function
 from restorer.imaging.pixels import to_planes
 from restorer.imaging.priors import L1
@@ -25,7 +25,7 @@ WEIGHT = 1e-6
 
 def ours(observed: np.ndarray, kernel: np.ndarray) -> Callable[[], object]:
     """Through the run loop, so with its stopping test."""
-    problem = Deblurring(observed, kernel, L1(weight=WEIGHT))
+    problem = L1(weight=WEIGHT).problem(Observation(observed, kernel, periodic=True))
     iterates = Mhim().iterates(problem, Start.at(observed), FORWARD)
     return run(observed, iterates, Stopping(iterations=10**6, tolerance=0)).__next__
 

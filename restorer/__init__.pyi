@@ -1,7 +1,9 @@
+from .api import Restoration as Restoration
+from .api import compare as compare
+from .api import degrade as degrade
+from .api import restore as restore
 from .errors import RestorerError as RestorerError
 from .errors import RestorerWarning as RestorerWarning
-from .experiments.api import compare as compare
-from .experiments.api import degrade as degrade
 from .experiments.comparison import Comparison as Comparison
 from .experiments.pictures import Degraded as Degraded
 from .experiments.results import Run as Run

@@ -42,8 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--method", metavar="NAME[,NAME]", help=", ".join(METHODS))
     add("--momentum", metavar="NAME[,NAME]", help=f"{', '.join(MOMENTA)} (default: all)")
     add("--prior", metavar="NAME", help=", ".join(PRIORS))
-    add("--iterations", metavar="N", help="the most iterations to run (default: 100)")
-    add("--tolerance", metavar="T", help="stop at a relative step below this (default: 1e-4)")
+    add("--iterations", metavar="N", help="the most iterations to run")
+    add("--tolerance", metavar="T", help="stop at a relative step below this")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter from below")
 
     add = parser.add_argument_group("results").add_argument
@@ -57,7 +57,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _parameter_help() -> Iterator[str]:
     groups: dict[str, type[Settings]] = {**METHODS, **PRIORS, "the start": StartingPoints}
     for owner, settings in groups.items():
-        yield f"parameters of {owner}:"
+        if settings.model_fields:
+            yield f"parameters of {owner}:"
         for name, field in settings.model_fields.items():
             yield f"  {name}={'auto' if field.default is None else field.default}"
             yield f"      {field.title}: {field.description}"
@@ -93,8 +94,10 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
         if not equals:
             raise SettingError(f"Write --set as NAME=VALUE, not {assignment!r}.")
         parameters[name.strip().replace("-", "_")] = value.strip()
-    names = ("blur", "noise", "seed", "iterations", "tolerance", "method", "momentum", "prior")
-    changes = {name: getattr(arguments, name) for name in names}
+    names = ("iterations", "tolerance", "method", "momentum", "prior")
+    changes = {name: getattr(arguments, name) for name in names} | options.degradation_changes(
+        arguments
+    )
     return build_experiment(arguments.preset, parameters=parameters, **changes)
 
 

@@ -2,34 +2,29 @@
 
 import argparse
 from dataclasses import replace
-from pathlib import Path
 
 from restorer.cli import options
 from restorer.cli.progress import progress_bar
 from restorer.experiments.pictures import degrade_original, input_notes, load_original
 from restorer.experiments.presets import build_degradation
 from restorer.files.access import require_writable
-from restorer.files.writing import FORMATS, format_for, save_image
+from restorer.files.writing import format_for, save_image
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", metavar="IMAGE", help=options.IMAGE_HELP)
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help=" ".join(FORMATS)
-    )
-    options.add_depth(parser)
+    options.add_output(parser)
     options.add_files(parser)
     options.add_degradation(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    degradation = build_degradation(
-        arguments.preset, blur=arguments.blur, noise=arguments.noise, seed=arguments.seed
-    )
+    degradation = build_degradation(arguments.preset, **options.degradation_changes(arguments))
     format_for(arguments.output, arguments.depth)
     require_writable(arguments.output, overwrite=arguments.overwrite)
     with progress_bar("Degrading"):
         original = load_original(arguments.image, arguments.page)
-        image = replace(original.image, pixels=degrade_original(original, degradation).pixels)
+        degraded = degrade_original(original, degradation)
+        image = replace(degraded._source.image, pixels=degraded.pixels)
         lost = save_image(arguments.output, image, arguments.depth)
     options.tell("Note", input_notes([original], degradation) + lost)

@@ -3,16 +3,20 @@
 import argparse
 import sys
 from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, get_args
 
+from restorer.experiments.experiment import Camera
 from restorer.experiments.presets import DEFAULT_PRESET, PRESETS
 from restorer.files.blur_spec import BLUR_USAGE
 from restorer.files.samples import SAMPLES
+from restorer.files.writing import FORMATS
 
 IMAGE_HELP = f"a file, or sample:NAME with one of {', '.join(SAMPLES)}"
 
 
 def add_degradation(parser: argparse.ArgumentParser) -> None:
-    """--preset, --blur, --noise and --seed."""
+    """--preset, and the options in `degradation_changes`."""
     default = PRESETS[DEFAULT_PRESET].degradation
     group = parser.add_argument_group("degradation (the defaults are the preset's)")
     group.add_argument(
@@ -28,6 +32,16 @@ def add_degradation(parser: argparse.ArgumentParser) -> None:
         help=f"standard deviation, where white is 1 (default: {default.noise.noise})",
     )
     group.add_argument("--seed", metavar="N", help=f"of the noise (default: {default.noise.seed})")
+    for name, field in Camera.model_fields.items():
+        choices = "|".join(get_args(field.annotation)) or "N"
+        group.add_argument(f"--{name.replace('_', '-')}", metavar=choices, help=field.description)
+
+
+def degradation_changes(arguments: argparse.Namespace) -> dict[str, Any]:
+    """What was asked of the degradation, apart from the preset."""
+    return {
+        name: getattr(arguments, name) for name in ("blur", "noise", "seed", *Camera.model_fields)
+    }
 
 
 def add_files(parser: argparse.ArgumentParser) -> None:
@@ -38,8 +52,11 @@ def add_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
 
 
-def add_depth(parser: argparse.ArgumentParser) -> None:
-    """--depth."""
+def add_output(parser: argparse.ArgumentParser) -> None:
+    """-o and --depth."""
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help=" ".join(FORMATS)
+    )
     parser.add_argument(
         "--depth",
         type=int,

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Literal
 
 from restorer.imaging.blurs import Blur
-from restorer.imaging.deblurring import BLUR_LIPSCHITZ
 from restorer.imaging.priors import Prior
+from restorer.imaging.problems.image_problem import BLUR_LIPSCHITZ
 from restorer.settings import Settings, setting
 from restorer.solvers import METHODS, Method
 from restorer.solvers.loop import Stopping
@@ -17,7 +17,7 @@ _COLOURS = ("#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#e69f00", "#
 
 
 class Noise(Settings):
-    """Gaussian noise from NumPy's default generator."""
+    """Noise from NumPy's default generator."""
 
     noise: float = setting(
         0.001,
@@ -29,6 +29,22 @@ class Noise(Settings):
         decimals=4,
     )
     seed: int = setting(0, "Seed", "The same seed gives the same noise", minimum=0)
+
+
+class Camera(Settings):
+    """The defaults are the papers' ideal camera."""
+
+    borders: Literal["periodic", "unknown"] = setting(
+        "periodic",
+        "Borders",
+        "Whether the blur wraps around, or light enters from outside the frame",
+    )
+    noise_model: Literal["gaussian", "poisson"] = setting(
+        "gaussian", "Noise", "Poisson noise has the given sigma at white, and less in the dark"
+    )
+    bits: int = setting(
+        0, "Bits", "Clip and round to this many bits; 0 does neither", minimum=0, maximum=16
+    )
 
 
 class StartingPoints(Settings):
@@ -48,6 +64,7 @@ class Degradation:
 
     blur: Blur
     noise: Noise
+    camera: Camera
 
 
 @dataclass(frozen=True)
@@ -93,6 +110,7 @@ class Experiment:
     def summary(self) -> dict[str, str]:
         """Every setting as text, for the record in an export."""
         values = {"blur": self.degradation.blur, **dict(self.degradation.noise)}
+        values |= dict(self.degradation.camera)
         values |= {"prior": self.prior.name, **dict(self.prior)}
         values |= dict(self.stopping) | dict(self.starting_points)
         for method in self.methods:

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +11,14 @@ from restorer.errors import RestorerError
 from restorer.experiments.experiment import Degradation
 from restorer.files.access import PathLike
 from restorer.files.image import Image, as_image
-from restorer.files.reading import read_image
-from restorer.files.samples import SAMPLE_PREFIX
-from restorer.imaging.degradation import add_gaussian_noise, blur_periodically
+from restorer.files.reading import picture_name, read_image
+from restorer.imaging.degradation import (
+    add_gaussian_noise,
+    add_poisson_noise,
+    blur_periodically,
+    quantise,
+    unwrapped_part,
+)
 from restorer.imaging.kernels import Kernel, require_fit
 from restorer.imaging.pixels import Pixels, fill_missing, white_level
 
@@ -35,9 +39,9 @@ class Degraded:
     """A picture after blur and noise.
 
     Attributes:
-        pixels: the degraded picture, not clipped.
+        pixels: the degraded picture.
         kernel: the blur's convolution kernel.
-        original: the sharp pixels.
+        original: the sharp pixels of the same frame.
         name: the picture's name in tables.
     """
 
@@ -57,7 +61,7 @@ class Degraded:
 def load_original(source: Source, page: int = 1) -> Original:
     """Read a path or `sample:NAME`, or check an array or an `Image`."""
     if isinstance(source, str | os.PathLike):
-        name = Path(os.fspath(source).removeprefix(SAMPLE_PREFIX)).stem
+        name = picture_name(source)
         image = read_image(source, page=page)
     else:
         name, image = "image", as_image(source)
@@ -67,7 +71,6 @@ def load_original(source: Source, page: int = 1) -> Original:
         notes.append(
             f"Missing (NaN or infinite) pixels were filled from their neighbours: {missing}."
         )
-    name = name.encode(errors="replace").decode()  # a file name need not be valid text
     return Original(name, replace(image, pixels=pixels, notes=tuple(notes)), white_level(pixels))
 
 
@@ -88,12 +91,22 @@ def load_originals(sources: Iterable[Source], page: int = 1) -> list[Original]:
 
 def degrade_original(original: Original, degradation: Degradation) -> Degraded:
     """Each picture's noise starts from the seed, so it does not depend on the other pictures."""
-    kernel, noise = degradation.blur.kernel(), degradation.noise
-    require_fit(kernel, original.image.pixels.shape, f"the picture {original.name!r}")
-    blurred = blur_periodically(original.image.pixels, kernel)
+    kernel, noise, camera = degradation.blur.kernel(), degradation.noise, degradation.camera
+    image, white = original.image, original.white
+    require_fit(kernel, image.pixels.shape, f"the picture {original.name!r}")
+    pixels = blur_periodically(image.pixels, kernel)
+    if camera.borders == "unknown":
+        frame = unwrapped_part(kernel, pixels.shape)
+        alpha = None if image.alpha is None else image.alpha[frame]
+        original = replace(original, image=replace(image, pixels=image.pixels[frame], alpha=alpha))
+        pixels = pixels[frame]
     rng = np.random.default_rng(noise.seed)
+    if camera.noise_model == "poisson":
+        pixels = add_poisson_noise(pixels, noise.noise * white, white, rng)
+    else:
+        pixels = add_gaussian_noise(pixels, noise.noise * white, rng)
     return Degraded(
-        add_gaussian_noise(blurred, noise.noise * original.white, rng), kernel, original
+        quantise(pixels, camera.bits, white) if camera.bits else pixels, kernel, original
     )
 
 

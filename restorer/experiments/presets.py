@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 
 from restorer.errors import SettingError
-from restorer.experiments.experiment import Degradation, Experiment, Noise, StartingPoints
+from restorer.experiments.experiment import Camera, Degradation, Experiment, Noise, StartingPoints
 from restorer.files.blur_spec import parse_blur
-from restorer.imaging.blurs import Motion
-from restorer.imaging.priors import L1, PRIORS
+from restorer.imaging.blurs import Motion, Shake
+from restorer.imaging.priors import L1, PRIORS, Patch
 from restorer.settings import Settings, look_up
 from restorer.solvers import METHODS, Mhim
 from restorer.solvers.loop import Stopping
@@ -21,7 +21,7 @@ T = TypeVar("T")
 Names = str | Iterable[str]
 
 _PAPER = Experiment(
-    degradation=Degradation(Motion(length=20, angle=30), Noise(noise=0.001, seed=0)),
+    degradation=Degradation(Motion(length=20, angle=30), Noise(noise=0.001, seed=0), Camera()),
     methods=(Mhim(),),
     momenta=tuple(MOMENTA.values()),
     prior=L1(weight=1e-6),
@@ -33,8 +33,18 @@ _AS_PRINTED = replace(
     methods=(Mhim(anchor_weight="0.5", keep_weight="0.75", relative_budget=False),),
     starting_points=StartingPoints(anchor="zero", previous="zero"),
 )
+_REALISTIC = replace(
+    _PAPER,
+    degradation=Degradation(
+        Shake(size=21, seed=3), Noise(noise=0.01), Camera(borders="unknown", bits=8)
+    ),
+    # Its T is an over-relaxed step already, which leaves less to gain from inertia.
+    methods=(Mhim(map_weight="0.8", inertia_cap=0.25),),
+    prior=Patch(),
+    stopping=Stopping(iterations=30, tolerance=1e-4),
+)
 
-PRESETS = {"paper": _PAPER, "paper-as-printed": _AS_PRINTED}
+PRESETS = {"paper": _PAPER, "paper-as-printed": _AS_PRINTED, "realistic": _REALISTIC}
 DEFAULT_PRESET = "paper"
 
 
@@ -44,27 +54,27 @@ def build_degradation(
     blur: str | ArrayLike | None = None,
     noise: float | None = None,
     seed: int | None = None,
+    **camera: object,
 ) -> Degradation:
     """The preset's degradation, with whatever is not None changed."""
     base = look_up(PRESETS, preset, "preset").degradation
     return Degradation(
         base.blur if blur is None else parse_blur(blur),
         base.noise.replace(**_given(noise=noise, seed=seed)),
+        base.camera.replace(**_given(**camera)),
     )
 
 
 def build_experiment(
     preset: str = DEFAULT_PRESET,
     *,
-    blur: str | ArrayLike | None = None,
-    noise: float | None = None,
-    seed: int | None = None,
     iterations: int | None = None,
     tolerance: float | None = None,
     method: Names | None = None,
     momentum: Names | None = None,
     prior: str | None = None,
     parameters: Mapping[str, object] | None = None,
+    **degradation: Any,
 ) -> Experiment:
     """The preset, with whatever is not None changed."""
     base = look_up(PRESETS, preset, "preset")
@@ -80,7 +90,7 @@ def build_experiment(
         if name not in known:
             raise SettingError(f"Unknown parameter {name!r}; choose from {', '.join(known)}.")
     return Experiment(
-        degradation=build_degradation(preset, blur=blur, noise=noise, seed=seed),
+        degradation=build_degradation(preset, **degradation),
         methods=tuple(_with_parameters(each, parameters) for each in methods),
         momenta=base.momenta if momentum is None else _chosen(MOMENTA, momentum, "momentum"),
         prior=_with_parameters(chosen, parameters),

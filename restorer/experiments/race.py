@@ -9,9 +9,10 @@ from restorer.experiments.experiment import Experiment, Variant
 from restorer.experiments.pictures import Degraded
 from restorer.experiments.results import Run
 from restorer.fast.arrays import Array
-from restorer.imaging.deblurring import Deblurring
 from restorer.imaging.metrics import METRICS, Reference
+from restorer.imaging.observation import Observation
 from restorer.imaging.pixels import from_planes, to_planes
+from restorer.imaging.priors.prior import load_compiled_code
 from restorer.solvers import loop
 from restorer.solvers.problem import Start
 
@@ -42,26 +43,33 @@ def race(
 def _rounds(
     picture: Degraded, experiment: Experiment, cancelled: Callable[[], bool]
 ) -> Iterator[tuple[Run, ...]]:
-    observed, white = to_planes(picture.pixels), picture._source.white
-    problem = Deblurring(observed, picture.kernel, experiment.prior, white)
+    camera, white = experiment.degradation.camera, picture._source.white
+    observation = Observation(
+        to_planes(picture.pixels),
+        picture.kernel,
+        camera.borders == "periodic",
+        camera.noise_model,
+        white,
+    )
     reference = Reference(to_planes(picture.original), white)
-    points = {"degraded": observed, "zero": np.zeros(observed.shape, np.float32)}
-    choice = experiment.starting_points
-    start = Start(observed, points[choice.previous], points[choice.anchor])
-
-    def measure(point: Array) -> dict[str, float]:
-        return reference.scores(point) | {"objective": problem.objective(point)}
 
     def runner(variant: Variant) -> Iterator[Run]:
+        problem = experiment.prior.problem(observation)
+        points = {"degraded": problem.start, "zero": np.zeros(problem.start.shape, np.float32)}
+        choice, label = experiment.starting_points, experiment.label(variant)
+        start = Start(problem.start, points[choice.previous], points[choice.anchor])
+
+        def measure(point: Array) -> dict[str, float]:
+            scores = reference.scores(np.ascontiguousarray(problem.picture(point)))
+            return scores | {"objective": problem.objective(point)}
+
         iterates = variant.method.iterates(problem, start, variant.momentum)
-        steps = loop.run(observed, iterates, experiment.stopping, measure, cancelled)
-        return _recorded(steps, experiment.label(variant), variant, picture)
+        steps = loop.run(start.point, iterates, experiment.stopping, measure, cancelled)
+        for step, history in _recorded(steps):
+            pixels = from_planes(problem.picture(step.point))
+            yield Run(label, step.stop_reason, pixels, history, variant, picture._source)
 
-    # Compiled code loads on first use, which must not count as the first variant's time.
-    with np.errstate(all="ignore"):
-        for variant in experiment.variants:
-            next(variant.method.iterates(problem, start, variant.momentum))
-
+    load_compiled_code(experiment.prior, observation)  # or that would count as a variant's time
     runners = [runner(variant) for variant in experiment.variants]
     runs = tuple(next(each) for each in runners)
     yield runs
@@ -70,9 +78,7 @@ def _rounds(
         yield runs
 
 
-def _recorded(
-    steps: Iterator[loop.Step], label: str, variant: Variant, picture: Degraded
-) -> Iterator[Run]:
+def _recorded(steps: Iterator[loop.Step]) -> Iterator[tuple[loop.Step, dict[str, Array]]]:
     """Rows are only ever added, so a view of the first ones is a snapshot at no cost."""
     rows = np.empty(128, _ROW)
     for step in steps:
@@ -81,6 +87,4 @@ def _recorded(
             rows = np.concatenate([rows, np.empty_like(rows)])
         values = {**step.metrics, "relative_step": step.relative_step, "seconds": step.seconds}
         rows[n] = (n, *(values[key] for key in _MEASURED))
-        history = {key: rows[key][: n + 1] for key in ("iteration", *_MEASURED)}
-        pixels = from_planes(step.point)
-        yield Run(label, step.stop_reason, pixels, history, variant, picture._source)
+        yield step, {key: rows[key][: n + 1] for key in ("iteration", *_MEASURED)}

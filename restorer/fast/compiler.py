@@ -44,3 +44,10 @@ def draw(typing_context: Any, tickets: Any) -> Any:
         return builder.atomic_rmw("add", counter, counter.type.pointee(1), "monotonic")
 
     return tickets.dtype(tickets), emit
+
+
+@subroutine
+def next_rows(tickets: Any, rows: int) -> tuple[int, int]:
+    """The first and the end of the next few rows that nobody has taken; equal once none is left."""
+    first = min(rows, 16 * draw(tickets))
+    return first, min(rows, first + 16)

@@ -34,6 +34,11 @@ if hasattr(os, "register_at_fork"):  # a forked child inherits the pool but not 
     os.register_at_fork(after_in_child=_helpers.cache_clear)
 
 
+def threads_for(array: NDArray[Any]) -> int:
+    """How many threads are worth waking for a loop that does several operations per element."""
+    return array.size // 50_000
+
+
 def share(loop: Callable[..., None], *arguments: Any, threads: int) -> None:
     """Run `loop(tickets, *arguments)` here and on helpers, on up to `threads` threads in all.
 

@@ -34,8 +34,10 @@ class GivenKernel(Blur):
         return "a {1}×{0} kernel".format(*self.kernel().shape)
 
 
-def parse_blur(spec: str | ArrayLike) -> Blur:
+def parse_blur(spec: str | ArrayLike | None) -> Blur:
     """Turn text or an array into a blur."""
+    if spec is None or (isinstance(spec, str) and spec == "auto"):
+        raise SettingError(f"The blur cannot be found automatically; give one of {BLUR_USAGE}.")
     if not isinstance(spec, str):
         return GivenKernel(prepared=prepare_kernel(spec))
     name, _, values = spec.partition(":")

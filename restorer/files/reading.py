@@ -1,5 +1,6 @@
 """Reading a picture: the file's first bytes choose the reader, never its name."""
 
+import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -38,6 +39,12 @@ def read_image(path: PathLike, *, page: int = 1) -> Image:
         return image
     note = f"The file holds {image.page_count} pages; this is page {page}."
     return replace(image, notes=(note, *image.notes))
+
+
+def picture_name(source: PathLike) -> str:
+    """What to call a file or a sample in tables and titles."""
+    name = Path(os.fspath(source).removeprefix(SAMPLE_PREFIX)).stem
+    return name.encode(errors="replace").decode()  # a file name need not be valid text
 
 
 def decode_image(file: BinaryIO, page: int = 1) -> Image:

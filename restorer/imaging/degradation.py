@@ -22,3 +22,29 @@ def add_gaussian_noise(pixels: Pixels, sigma: float, rng: np.random.Generator) -
     noisy *= sigma
     noisy += pixels
     return noisy.astype(np.float32)
+
+
+def add_poisson_noise(
+    pixels: Pixels, sigma: float, white: float, rng: np.random.Generator
+) -> Pixels:
+    """Count photons, so many that the noise of a white pixel is `sigma`."""
+    per_photon = sigma**2 / white
+    if per_photon < 1e-14 * white:  # more photons than the generator or float32 can count
+        return pixels
+    return (per_photon * rng.poisson(np.maximum(pixels, 0, dtype=np.float64) / per_photon)).astype(
+        np.float32
+    )
+
+
+def quantise(pixels: Pixels, bits: int, white: float) -> Pixels:
+    """Clip to black and white, and round to what a file of that depth can hold."""
+    levels = np.float32((2**bits - 1) / white)
+    return np.asarray(np.rint(np.clip(pixels, 0, white) * levels) / levels)
+
+
+def unwrapped_part(kernel: Kernel, shape: tuple[int, ...]) -> tuple[slice, slice]:
+    """The pixels of a periodic blur that no light reached by wrapping around."""
+    rows, columns = (
+        slice((n - 1) // 2, size - n // 2) for n, size in zip(kernel.shape, shape, strict=False)
+    )
+    return rows, columns

@@ -10,7 +10,7 @@ Kernel = NDArray[np.float64]
 LARGEST_KERNEL = 255
 
 # Measured kernels are seldom centred exactly, and moving them would shift the result.
-_TOLERATED_OFFSET = 4.0
+_TOLERATED_OFFSET = 3.0
 # Measured kernels also carry noise that dips below zero.
 _TOLERATED_NEGATIVE_SHARE = 0.05
 
@@ -28,7 +28,8 @@ def prepare_kernel(values: ArrayLike) -> tuple[Kernel, list[str]]:
         notes.append("The kernel's small negative entries were set to 0.")
     kernel = np.maximum(kernel, 0) / positive
     offset = centroid_offset(kernel)
-    if np.hypot(*offset) > _TOLERATED_OFFSET:
+    # A shake may dwell at one end of its path, so the path as a whole must be off centre too.
+    if min(np.hypot(*offset), np.hypot(*_extent_offset(kernel))) > _TOLERATED_OFFSET:
         notes.append(f"The kernel was {np.hypot(*offset):.1f} px off centre and was re-centred.")
         kernel = recentred(kernel)
     return kernel, notes
@@ -41,6 +42,11 @@ def centroid_offset(kernel: Kernel) -> tuple[float, float]:
         for profile in (kernel.sum(axis=1), kernel.sum(axis=0))
     )
     return float(down), float(right)
+
+
+def _extent_offset(kernel: Kernel) -> Kernel:
+    places = np.argwhere(kernel > 0.02 * kernel.max()) - np.array(kernel.shape) // 2
+    return np.asarray((places.min(axis=0) + places.max(axis=0)) / 2)
 
 
 def recentred(kernel: Kernel) -> Kernel:

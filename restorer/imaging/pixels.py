@@ -52,7 +52,8 @@ def from_planes(planes: NDArray[np.floating]) -> Pixels:
 
 def white_level(pixels: Pixels) -> float:
     """The value that counts as white: 1, or the peak of float data that goes above 1."""
-    if max(peak := float(pixels.max()), -float(pixels.min())) > _LARGEST_VALUE:
+    low, peak = (float(extreme.reduce(pixels, axis=None)) for extreme in (np.fmin, np.fmax))
+    if max(peak, -low) > _LARGEST_VALUE:
         raise RestorerError(f"The picture has values beyond ±{_LARGEST_VALUE:g}; scale it down.")
     return max(1.0, peak)
 

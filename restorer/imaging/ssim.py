@@ -9,9 +9,7 @@ import math
 import numpy as np
 
 from restorer.fast.arrays import Array
-from restorer.fast.threads import share
-
-_ELEMENTS_PER_THREAD = 50_000
+from restorer.fast.threads import share, threads_for
 
 
 def structural_similarity(first: Array, second: Array, white: float) -> float:
@@ -30,6 +28,6 @@ def structural_similarity(first: Array, second: Array, white: float) -> float:
         np.ascontiguousarray(first, np.float32),
         np.ascontiguousarray(second, np.float32),
         np.float32(white**-1),
-        threads=first.size // _ELEMENTS_PER_THREAD,
+        threads=threads_for(first),
     )
     return float(row_means.mean())

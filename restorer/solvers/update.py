@@ -38,5 +38,7 @@ class Update:
         pushed = self.point
         if self.push != (1, 0):
             pushed = combine(*zip(self.push, (self.point, self.previous), strict=True))
-        arrays = self.anchor, pushed, forward_backward(pushed, self.step)
-        return Iterate.after(self.point, combine(*zip(self.weights, arrays, strict=True)))
+        new = forward_backward(pushed, self.step)
+        if self.weights != (0, 0, 1):
+            new = combine(*zip(self.weights, (self.anchor, pushed, new), strict=True))
+        return Iterate.after(self.point, new)

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from restorer import motion_kernel
 from restorer.imaging.blurs import Disk
-from restorer.imaging.deblurring import Deblurring
 from restorer.imaging.degradation import blur_periodically
+from restorer.imaging.observation import Observation
 from restorer.imaging.operators import FourierConvolution, SparseConvolution, periodic_convolution
 from restorer.imaging.priors import L1
 from restorer.solvers.update import Update
@@ -86,6 +86,6 @@ def test_thin_kernels_go_sparse_and_broad_ones_through_the_fft():
 
 def test_forward_is_the_gradient_of_the_objective(rng):
     x, observed, direction = rng.random((3, 1, 20, 24), np.float32)
-    problem = Deblurring(observed, motion_kernel(6, 70), L1(weight=0))
+    problem = L1(weight=0).problem(Observation(observed, motion_kernel(6, 70), periodic=True))
     slope = (problem.objective(x + direction) - problem.objective(x - direction)) / 2
     assert slope == pytest.approx((problem.forward(x) * direction).sum(), abs=1e-4)

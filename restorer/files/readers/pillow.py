@@ -21,6 +21,7 @@ from restorer.files.readers.common import from_samples, require_page, require_si
 # Naming them keeps out Pillow's exotic readers, some of which run other programs.
 _FORMATS = ("JPEG", "PNG", "WEBP", "AVIF", "BMP", "GIF", "PPM", "TIFF")
 _SIGNATURES = (b"\xff\xd8\xff", b"\x89PNG", b"GIF8", b"II*\0", b"MM\0*", b"WEBP", b"ftypavi")
+_COARSE_JPEG_STEP = 55  # the mean quantisation step at about quality 50
 _pillow_settings = threading.RLock()
 
 
@@ -63,7 +64,8 @@ def read(file: BinaryIO, index: int) -> Image:
                 metadata=replace(image.metadata, icc_profile=None),
                 notes=(f"The {page.mode.replace('LAB', 'Lab')} colours were converted to sRGB.",),
             )
-        return described(from_samples(np.asarray(_in_plain_mode(page))), page)
+        image = described(from_samples(np.asarray(_in_plain_mode(page))), page)
+        return replace(image, notes=_compression_notes(page))
 
 
 def described(image: Image, page: PIL.Image.Image) -> Image:
@@ -83,6 +85,12 @@ def to_srgb(page: PIL.Image.Image) -> PIL.Image.Image:
             if converted := ImageCms.profileToProfile(page, source, srgb, outputMode="RGB"):
                 return converted
     return page.convert("RGB")
+
+
+def _compression_notes(page: PIL.Image.Image) -> tuple[str, ...]:
+    if np.mean(getattr(page, "quantization", {}).get(0, 0)) < _COARSE_JPEG_STEP:
+        return ()
+    return ("This JPEG is heavily compressed; the detail that it discarded cannot be restored.",)
 
 
 def _in_plain_mode(page: PIL.Image.Image) -> PIL.Image.Image:

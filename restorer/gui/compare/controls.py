@@ -63,6 +63,7 @@ class Controls(QWidget):
         self.blur = BlurForm()
         self.kernel = KernelView()
         self.noise = SettingsForm(preset.degradation.noise)
+        self.camera = SettingsForm(preset.degradation.camera)
         self.momenta = {name: QCheckBox(momentum.title) for name, momentum in MOMENTA.items()}
         self.stopping = SettingsForm(preset.stopping)
         self.method = ChoiceForm[Method](METHODS, "Method")
@@ -74,6 +75,7 @@ class Controls(QWidget):
         for form in (
             self.blur,
             self.noise,
+            self.camera,
             self.stopping,
             self.method,
             self.prior,
@@ -105,6 +107,7 @@ class Controls(QWidget):
         self.advanced.toggled.connect(self._show_advanced)
         layout.addWidget(self.advanced)
         self._advanced_groups = [
+            group("Camera", self.camera),
             group("Method", self.method),
             group("Prior", self.prior),
             group("Start", self.starting_points),
@@ -127,7 +130,7 @@ class Controls(QWidget):
 
     def degradation(self) -> Degradation:
         """Raises `RestorerError` while a setting is bad."""
-        return Degradation(self.blur.value(), self.noise.value())
+        return Degradation(self.blur.value(), self.noise.value(), self.camera.value())
 
     def experiment(self) -> Experiment:
         """Raises `RestorerError` while a setting is bad."""
@@ -146,6 +149,7 @@ class Controls(QWidget):
     def set_experiment(self, experiment: Experiment) -> None:
         self.blur.set_value(experiment.degradation.blur)
         self.noise.set_value(experiment.degradation.noise)
+        self.camera.set_value(experiment.degradation.camera)
         self.stopping.set_value(experiment.stopping)
         self.method.set_value(experiment.methods[0])
         self.prior.set_value(experiment.prior)

@@ -7,12 +7,10 @@ from numpy.typing import NDArray
 
 from restorer.fast import buffers
 from restorer.fast.arrays import Array
-from restorer.fast.threads import share
+from restorer.fast.threads import share, threads_for
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.operators.convolution import Convolution
 from restorer.solvers.update import Iterate, Update
-
-_ELEMENTS_PER_THREAD = 50_000
 
 
 def tap_pairs(kernel: Kernel) -> tuple[NDArray[np.int64], Array]:
@@ -62,7 +60,7 @@ class SparseConvolution(Convolution):
             *self._blur,
             *self._adjoint,
             *self._reach,
-            threads=result.size // _ELEMENTS_PER_THREAD,
+            threads=threads_for(result),
         )
         return Iterate(result, math.sqrt(sums[..., 0].sum()), math.sqrt(sums[..., 1].sum()))
 
@@ -71,7 +69,7 @@ class SparseConvolution(Convolution):
 
         result = buffers.empty(planes.shape)
         arguments = result, *self._checked(planes), *taps, *self._reach
-        share(bands.correlate, *arguments, threads=result.size // _ELEMENTS_PER_THREAD)
+        share(bands.correlate, *arguments, threads=threads_for(result))
         return result
 
     def _checked(self, *arrays: Array) -> list[Array]:

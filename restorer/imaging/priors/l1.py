@@ -3,23 +3,29 @@
 from typing import ClassVar
 
 from restorer.fast.arrays import Array, absolute_sum, shrink
-from restorer.imaging.priors.prior import Prior
-from restorer.settings import setting
+from restorer.imaging.observation import Levels
+from restorer.imaging.priors.prior import Penalty
+from restorer.imaging.problems.regulariser import ProximalRegulariser, Regulariser
 
 
-class L1(Prior):
-    """g(x) = μ‖x‖₁."""
+class PixelNorm(ProximalRegulariser):
+    """‖x‖₁."""
 
-    name: ClassVar[str] = "l1"
-    title: ClassVar[str] = "ℓ1"
-
-    weight: float = setting(1e-6, "Weight μ", "The weight of the prior", minimum=0, maximum=1e6)
+    is_soft_threshold = True
 
     def penalty(self, planes: Array) -> float:
-        return self.weight * absolute_sum(planes)
+        return absolute_sum(planes)
 
-    def prox(self, planes: Array, step: float) -> Array:
-        return shrink(planes, self.soft_threshold(step))
+    def prox(self, planes: Array, threshold: float) -> Array:
+        return shrink(planes, threshold)
 
-    def soft_threshold(self, step: float) -> float:
-        return step * self.weight
+
+class L1(Penalty):
+    """It suits points of light on black. On a photograph it does nothing against noise."""
+
+    name: ClassVar[str] = "l1"
+    title: ClassVar[str] = "ℓ1 of the pixels"
+    regulariser: ClassVar[Regulariser] = PixelNorm()
+
+    def automatic_weight(self, levels: Levels) -> float:
+        return 0.3 * levels.noise

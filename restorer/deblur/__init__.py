@@ -1,0 +1,1 @@
+"""Restoring a photograph, with every setting but its blur found automatically."""

@@ -1,0 +1,18 @@
+"""Between sRGB values and linear light. Both directions extend beyond 0 to 1."""
+
+import numpy as np
+
+from restorer.fast.arrays import Array
+
+_SLOPE, _KNEE, _OFFSET, _GAMMA = 12.92, 0.04045, 0.055, 2.4
+
+
+def to_linear(values: Array) -> Array:
+    curved = ((np.maximum(values, _KNEE) + _OFFSET) / (1 + _OFFSET)) ** _GAMMA
+    return np.where(values <= _KNEE, values / _SLOPE, curved)
+
+
+def to_srgb(light: Array) -> Array:
+    knee = _KNEE / _SLOPE
+    curved = (1 + _OFFSET) * np.maximum(light, knee) ** (1 / _GAMMA) - _OFFSET
+    return np.where(light <= knee, light * _SLOPE, curved)

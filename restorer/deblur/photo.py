@@ -1,0 +1,172 @@
+"""Restoring a photograph, or a part of one, step by step."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from restorer.deblur import lamps
+from restorer.deblur.light import to_linear, to_srgb
+from restorer.errors import RestorerError
+from restorer.fast.arrays import Array
+from restorer.imaging.kernels import Kernel, require_fit
+from restorer.imaging.observation import Observation
+from restorer.imaging.pixels import Pixels, from_planes, to_planes, white_level
+from restorer.imaging.priors import PRIORS, Patch, Prior
+from restorer.imaging.problems.image_problem import ImageProblem
+from restorer.settings import Settings, look_up, setting
+from restorer.solvers import ForwardBackward, loop
+from restorer.solvers.loop import Stopping, StopReason
+from restorer.solvers.momentum import NONE
+from restorer.solvers.problem import Start
+
+Region = tuple[slice, slice]
+
+# Beyond the kernel's reach, a part needs this much around it to look as it does in the whole.
+_CONTEXT = 24
+
+
+class Strength(Settings):
+    """The one control that most photographs need."""
+
+    strength: float = setting(
+        1.0,
+        "Strength",
+        "Above 1 is sharper, with more noise and ringing; below 1 is smoother",
+        minimum=0.05,
+        maximum=20,
+        slider=(0.2, 3),
+        decimals=2,
+    )
+
+
+class Capture(Settings):
+    """How the light became the picture's values."""
+
+    noise_model: Literal["gaussian", "poisson"] = setting(
+        "gaussian", "Noise", "Poisson suits photon counts, as in astronomy and microscopy"
+    )
+    linear_light: bool = setting(
+        False, "Linear light", "Undo the sRGB curve first, since a lens blurs light, not values"
+    )
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Everything that determines a restoration, apart from the picture and the kernel."""
+
+    strength: Strength = field(default_factory=Strength)
+    capture: Capture = field(default_factory=Capture)
+    prior: Prior = field(default_factory=Patch)
+
+
+def build_recipe(strength: object, prior: str, noise_model: str, linear_light: bool) -> Recipe:
+    """Check settings as a command line or a call gives them."""
+    capture = Capture(noise_model=noise_model, linear_light=linear_light)
+    return Recipe(Strength(strength=strength), capture, look_up(PRIORS, prior, "prior")())
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """A restoration so far, which is finished once `done` is 1.
+
+    `residuals` has the RMS of Dx − b after each iteration.
+    """
+
+    done: float
+    residuals: tuple[float, ...]
+    _planes: Array
+    _surplus: Array | None
+    _is_linear: bool
+
+    def pixels(self) -> Pixels:
+        """A new array, in the encoding of the input."""
+        planes = self._planes if self._surplus is None else self._planes + self._surplus
+        return from_planes(to_srgb(planes) if self._is_linear else planes).copy()
+
+
+def observe(pixels: Pixels, kernel: Kernel, capture: Capture) -> Observation:
+    """Check a picture and measure it. The result serves any strength, prior and region."""
+    require_fit(kernel, pixels.shape)
+    planes = to_planes(pixels)
+    finite = np.isfinite(planes)
+    if not finite.all():
+        np.copyto(planes, np.nan, where=~finite.all(axis=0))
+    white = white_level(planes)
+    if capture.linear_light and white > 1:
+        raise RestorerError(
+            "Linear light needs sRGB values from 0 to 1, and this picture goes above 1."
+        )
+    planes = to_linear(planes) if capture.linear_light else planes
+    return Observation(planes, kernel, noise_model=capture.noise_model, white=white)
+
+
+def restoring(
+    whole: Observation,
+    recipe: Recipe,
+    region: Region = (slice(None), slice(None)),
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Iterator[Progress]:
+    """Yield the region after every iteration. If it is cancelled, it just ends."""
+    outer, inner = _with_context(region, whole)
+    levels = replace(whole.levels, noise=whole.levels.noise / recipe.strength.strength)
+    part = replace(whole, planes=whole.planes[:, *outer], given_levels=levels)
+    if np.isnan(part.planes).all():
+        part = replace(part, planes=whole.filled[:, *outer])
+    residuals: list[float] = []
+
+    def solving(problem: ImageProblem, stopping: Stopping) -> Iterator[loop.Step]:
+        iterates = ForwardBackward().iterates(problem, Start.at(problem.start), NONE)
+        for step in loop.run(problem.start, iterates, stopping, cancelled=cancelled):
+            if step.stop_reason == StopReason.DIVERGED:
+                raise RestorerError("The restoration diverged; try a lower strength.")
+            if step.stop_reason == StopReason.CANCELLED:
+                return
+            if step.iteration:
+                residuals.append(problem.residual(step.point))
+                yield step
+
+    def progress(planes: Array, done: float, surplus: Array | None = None) -> Progress:
+        shown = None if surplus is None else surplus[:, *inner]
+        return Progress(
+            done, tuple(residuals), planes[:, *inner], shown, recipe.capture.linear_light
+        )
+
+    surplus, begun = None, 0.0
+    if lamps.may_have_lamps(part):
+        problem: ImageProblem = lamps.smooth_problem(part)
+        for step in solving(problem, Stopping(iterations=lamps.STEPS_TO_SETTLE, tolerance=0)):
+            smooth, begun = (
+                problem.picture(step.point),
+                0.5 * step.iteration / lamps.STEPS_TO_SETTLE,
+            )
+            yield progress(smooth, begun)
+            if step.iteration == lamps.STEPS_TO_SEE and not lamps.find_lamps(smooth, levels).any():
+                break
+            if step.stop_reason:
+                part, surplus = lamps.without_lamps(part, smooth)
+
+    problem = recipe.prior.problem(part)
+    for step in solving(problem, problem.stopping):
+        share = 1.0 if step.stop_reason else step.iteration / problem.stopping.iterations
+        yield progress(problem.picture(step.point), 1 - (1 - begun) * (1 - share), surplus)
+
+
+def _with_context(region: Region, whole: Observation) -> tuple[Region, Region]:
+    """The region with its surroundings, and the region's place within that."""
+    outer, inner = [], []
+    for span, size, reach in zip(region, whole.planes.shape[1:], whole.kernel.shape, strict=True):
+        first, last, _ = span.indices(size)
+        start = max(0, first - reach - _CONTEXT)
+        outer.append(slice(start, min(size, last + reach + _CONTEXT)))
+        inner.append(slice(first - start, last - start))
+    return (outer[0], outer[1]), (inner[0], inner[1])
+
+
+def photo_notes(pixels: Pixels) -> list[str]:
+    """What the user should know about how the picture is treated."""
+    missing = np.count_nonzero(~np.isfinite(np.atleast_3d(pixels)).all(axis=2))
+    if not missing:
+        return []
+    return [f"NaN or infinite pixels ({missing}) are treated as missing and filled in."]

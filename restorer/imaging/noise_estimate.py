@@ -1,0 +1,143 @@
+"""How much of a blurred picture is not the blurred scene: noise, and the kernel's own error.
+
+The picture's power spectrum is fitted, by maximum likelihood, with
+
+    P(f) = (|H(f)|² + ε²)·S(f) + σ²
+
+where H is the kernel's response, S is a smooth scene spectrum and σ is white noise. A true kernel
+leaves valleys in P that go down to σ². A wrong one predicts valleys that are not there, and ε
+measures how far they are filled.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from restorer.fast.arrays import Array
+from restorer.imaging.kernels import Kernel
+from restorer.imaging.operators.fourier import on_periodic_grid
+
+_TILE = 256
+_TILES_A_SIDE = 4
+_LOWEST_FREQUENCY = 0.02  # cycles per pixel; below it, the window's leakage dominates
+_MIDDLE_FREQUENCY = 0.15  # where S is read off
+_MOST_FREQUENCIES = 12_000
+_FEWEST_FREQUENCIES = 100
+_FIT_STEPS = 20
+_FADE = 12  # px
+_LEAST_UNCLIPPED = 0.05
+# Deblurring does best if it treats a kernel error ε like white noise of this times √S·ε^1.5.
+_ERROR_AS_NOISE = 1.45
+
+# What is expected before seeing the picture, and how firmly. In order: the terms of log S (level,
+# slope and curvature in log f, then directional ones), log ε² and log σ².
+_EXPECTED = np.array([0, -2.6, 0, 0, 0, 0, 0, 0, 0, math.log(0.01**2), 0])
+_FIRMNESS = np.array([1e-6, 30, 30, 3, 3, 3, 3, 3, 3, 0.5, 1e-6])
+
+
+@dataclass(frozen=True)
+class NoiseEstimate:
+    """Standard deviations in the picture's units: the noise, and the noise that ε counts as."""
+
+    noise: float
+    kernel_error: float
+
+
+def estimate_noise(planes: Array, kernel: Kernel, clipped_from: float = math.inf) -> NoiseEstimate:
+    """The planes must be finite. The cost does not grow with their size."""
+    side = max(_TILE, 3 * max(kernel.shape))
+    shape = min(planes.shape[1], side), min(planes.shape[2], side)
+    down, across = np.meshgrid(np.fft.fftfreq(shape[0]), np.fft.rfftfreq(shape[1]), indexing="ij")
+    radius = np.hypot(down, across)
+    # The axes are left out: sensor patterns and the picture's frame put their power there.
+    usable = (radius > _LOWEST_FREQUENCY) & (radius < 0.5) & (down * across != 0)
+    if usable.sum() < _FEWEST_FREQUENCIES:
+        return NoiseEstimate(_from_differences(planes), 0.0)
+    chosen = np.flatnonzero(usable)[:: math.ceil(usable.sum() / _MOST_FREQUENCIES)]
+    tiles = _tiles(planes, shape)
+    windows = _windows(tiles, clipped_from)
+    power = _mean_power(tiles, windows).flat[chosen]
+    if not power.all():
+        return NoiseEstimate(0.0, 0.0)
+    gain = _windowed_gain(kernel, windows).flat[chosen]
+    return _fit(power, gain, radius.flat[chosen], np.arctan2(down, across).flat[chosen])
+
+
+def _from_differences(planes: Array) -> float:
+    """For a picture too small or thin to have a spectrum: the robust size of its curvature."""
+    axis = 1 if planes.shape[1] > planes.shape[2] else 2
+    if planes.shape[axis] < 3:
+        return 0.0
+    return float(np.median(np.abs(np.diff(planes, 2, axis))) / (0.6745 * math.sqrt(6)))
+
+
+def _tiles(planes: Array, shape: tuple[int, int]) -> Array:
+    """Copies spread over the picture, of shape (tiles, channels, rows, columns)."""
+    tops, lefts = (
+        np.linspace(0, size - tile, min(_TILES_A_SIDE, math.ceil(2 * size / tile) - 1), dtype=int)
+        for size, tile in zip(planes.shape[1:], shape, strict=True)
+    )
+    return np.stack([planes[:, t : t + shape[0], c : c + shape[1]] for t in tops for c in lefts])
+
+
+def _windows(tiles: Array, clipped_from: float) -> Array:
+    """A taper for each tile, with a total energy of 1.
+
+    It also fades out around clipped pixels: they have no noise, and would pass for a wrong kernel.
+    """
+    taper = np.outer(*(np.hanning(size + 2)[1:-1] for size in tiles.shape[2:])).astype(np.float32)
+    windows = np.stack([taper] * len(tiles))
+    for window, tile in zip(windows, tiles, strict=True):
+        if (clipped := (tile >= clipped_from).any(axis=0)).any():
+            kept = 1 - scipy.ndimage.maximum_filter(clipped, 2 * _FADE + 1).astype(np.float32)
+            for _ in range(2):
+                kept = scipy.ndimage.uniform_filter(kept, _FADE + 1)
+            window *= kept
+    energy = np.square(windows).sum()
+    if energy < _LEAST_UNCLIPPED * len(tiles) * np.square(taper).sum():
+        return _windows(tiles, math.inf)
+    return np.asarray(windows[:, None] / np.sqrt(energy))
+
+
+def _mean_power(tiles: Array, windows: Array) -> Array:
+    weights = windows / np.maximum(windows.sum(axis=(2, 3), keepdims=True), 1e-20)
+    tiles = tiles - tiles[..., :1, :1]  # so that a flat picture has exactly no power
+    tiles -= (tiles * weights).sum(axis=(2, 3), keepdims=True)
+    return np.asarray(_power(tiles * windows).sum(axis=0, dtype=np.float64).mean(axis=0))
+
+
+def _power(values: Array) -> Array:
+    return np.asarray(np.abs(scipy.fft.rfft2(values)) ** 2)
+
+
+def _windowed_gain(kernel: Kernel, windows: Array) -> Array:
+    """|H|² as a windowed spectrum sees it, with its valleys partly filled by leakage."""
+    shape = windows.shape[2], windows.shape[3]
+    kernel_lags = scipy.fft.irfft2(
+        _power(on_periodic_grid(kernel, shape).astype(np.float64)), shape
+    )
+    window_lags = scipy.fft.irfft2(_power(windows).sum(axis=(0, 1), dtype=np.float64), shape)
+    return np.asarray(scipy.fft.rfft2(kernel_lags * window_lags).real.clip(0))
+
+
+def _fit(power: Array, gain: Array, radius: Array, angle: Array) -> NoiseEstimate:
+    """Fisher scoring on the likelihood of a periodogram."""
+    octaves = np.log(radius / _MIDDLE_FREQUENCY)
+    turns = [wave(k * angle) for k in (2, 4) for wave in (np.cos, np.sin)]
+    terms = np.stack([octaves**0, octaves, octaves**2, *turns, *(octaves * t for t in turns[:2])])
+    fitted = _EXPECTED.copy()
+    low = radius <= np.quantile(radius, 0.05)
+    fitted[0] = math.log((power / np.exp(fitted[:-2] @ terms))[low].sum() / gain[low].sum())
+    fitted[-1] = math.log(np.quantile(power, 0.3))
+    for _ in range(_FIT_STEPS):
+        scene, (error, noise) = np.exp(fitted[:-2] @ terms), np.exp(fitted[-2:])
+        model = (gain + error) * scene + noise
+        slopes = np.vstack([terms * (model - noise), error * scene, noise * terms[0]]) / model
+        # Capping the misfit keeps the spikes of a regular texture from steering the fit.
+        score = slopes @ np.minimum(power / model - 1, 10) - _FIRMNESS * (fitted - _EXPECTED)
+        step = np.linalg.solve(slopes @ slopes.T + np.diag(_FIRMNESS + 1), score)
+        fitted += step / max(1.0, np.abs(step).max())
+    scene, error, noise = np.exp(fitted[[0, -2, -1]] / 2).tolist()
+    return NoiseEstimate(noise, _ERROR_AS_NOISE * scene * error**1.5)

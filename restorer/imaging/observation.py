@@ -1,0 +1,97 @@
+"""A blurred picture with all that is known, or can be measured, about how it was taken."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from restorer.fast.arrays import Array
+from restorer.imaging.kernels import Kernel
+from restorer.imaging.noise_estimate import estimate_noise
+from restorer.imaging.pixels import fill_missing, from_planes, to_planes
+
+NoiseModel = Literal["gaussian", "poisson"]
+
+_LEAST_NOISE = 3e-4  # of the contrast; float32 arithmetic cannot use less
+_MOST_SAMPLES = 250_000
+_LEAST_PLATEAU = 12
+# Compression makes clipped areas waver just under the top.
+_CLIPPED_FROM = 0.985
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The measurements from which every automatic setting follows, in the picture's units.
+
+    They scale with the picture, so the result does too. A part of a picture that is restored with
+    the levels of the whole looks like that part of the whole result.
+    """
+
+    noise: float
+    contrast: float
+    mean: float
+    clipped_from: float  # infinite if no highlight is clipped
+    is_non_negative: bool
+    channels: int
+
+    @property
+    def noise_percent(self) -> float:
+        """The noise as a percentage of the contrast."""
+        return 100 * self.noise / self.contrast
+
+
+def measure_levels(planes: Array, kernel: Kernel) -> Levels:
+    """The planes must be finite."""
+    low, high = float(planes.min()), float(planes.max())
+    stride = math.ceil(math.sqrt(planes.size / _MOST_SAMPLES))
+    sample = planes[:, ::stride, ::stride]
+    dark, bright = np.quantile(sample, (0.005, 0.995)).tolist()
+    # In a star field or on a blank page, the quantiles see only the background.
+    contrast = max(bright - dark, 0.05 * (high - low)) or max(abs(high), abs(low)) or 1.0
+    clipped_from = _clipping_level(planes, low, high)
+    estimate = estimate_noise(planes, kernel, clipped_from)
+    noise = math.hypot(estimate.noise, estimate.kernel_error)
+    return Levels(
+        noise=max(noise, _LEAST_NOISE * contrast),
+        contrast=contrast,
+        mean=float(planes.mean()),
+        clipped_from=clipped_from,
+        is_non_negative=low >= 0,
+        channels=len(planes),
+    )
+
+
+def _clipping_level(planes: Array, low: float, high: float) -> float:
+    """Clipping piles values up at the maximum, where a natural histogram thins out."""
+    level = low + _CLIPPED_FROM * (high - low)
+    at_top = np.count_nonzero(planes == high)
+    is_piled = at_top >= _LEAST_PLATEAU and 4 * at_top >= np.count_nonzero(planes >= level)
+    return level if is_piled and high > low else math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """What a prior turns into a problem. NaN in the planes marks a missing pixel.
+
+    With `periodic`, the blur wrapped around and nothing was clipped, as in the papers. Otherwise
+    light from outside the frame entered, as in a camera.
+    """
+
+    planes: Array
+    kernel: Kernel
+    periodic: bool = False
+    noise_model: NoiseModel = "gaussian"
+    white: float = 1.0
+    given_levels: Levels | None = None
+
+    @cached_property
+    def filled(self) -> Array:
+        """The planes with a guess for each missing pixel."""
+        pixels, missing = fill_missing(from_planes(self.planes))
+        return to_planes(pixels) if missing else self.planes
+
+    @cached_property
+    def levels(self) -> Levels:
+        return self.given_levels or measure_levels(self.filled, self.kernel)

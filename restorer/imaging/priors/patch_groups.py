@@ -1,0 +1,71 @@
+"""A denoiser that rebuilds each 8×8 patch from the 32 most similar patches near it.
+
+With the group's patches as the rows of Y, and the same patches of a cleaner *pilot* picture as
+the rows of P, the estimate is (I − A)Y with A = (PPᵀ/(64σ²) + I)⁻¹. That is the linear mix with
+the least expected error if the pilot were the truth. Patch means pass unchanged. Where estimates
+overlap, those that let less noise through count for more.
+"""
+
+import numpy as np
+
+from restorer.fast import buffers
+from restorer.fast.arrays import Array
+from restorer.fast.threads import share, threads_for
+
+SPACING = 7
+REACH = 14
+
+# Brightness and two colour differences. The mix is orthonormal, so white noise stays white.
+_OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]], np.float32)
+_OPPONENT /= np.linalg.norm(_OPPONENT, axis=1, keepdims=True)
+
+_SIDE = 8
+_LEAST_SIZE = 2 * _SIDE
+
+
+class PatchGroups:
+    """Finds the groups once, in a guide picture, and then denoises any picture of that shape."""
+
+    def __init__(self, guide: Array) -> None:
+        from restorer.imaging.priors import patch_loops
+
+        self._colours = _OPPONENT if len(guide) == 3 else np.ones((1, 1), np.float32)
+        brightness = self._rotated(guide)[0]
+        self._tops, lefts = (
+            np.append(np.arange(0, size - _SIDE, SPACING), size - _SIDE)
+            for size in brightness.shape
+        )
+        self._groups = np.empty((len(self._tops), len(lefts), patch_loops.GROUP), np.int32)
+        arguments = self._groups, brightness, self._tops, lefts, REACH
+        share(patch_loops.match, *arguments, threads=10 * threads_for(brightness))
+
+    def denoise(self, noisy: Array, pilot: Array, sigma: float) -> Array:
+        """Remove white noise of deviation `sigma`."""
+        from restorer.imaging.priors import patch_loops
+
+        planes, pilots = self._rotated(noisy), self._rotated(pilot)
+        sums = buffers.empty(planes.shape)
+        sums.fill(0)
+        weights = np.zeros((min(2, len(planes)), *planes.shape[1:]), np.float32)
+        # Stripes of one parity are too far apart to touch the same pixel, so threads never meet.
+        stripe = -(-(2 * REACH + _SIDE) // SPACING)
+        for parity in (0, 1):
+            arguments = sums, weights, planes, pilots, self._groups, stripe, parity
+            share(
+                patch_loops.estimate,
+                *arguments,
+                np.float32(sigma**2),
+                threads=10 * threads_for(planes),
+            )
+        share(patch_loops.normalise, sums, weights, threads=threads_for(planes))
+        return _mixed(self._colours.T, sums[:, : noisy.shape[1], : noisy.shape[2]])
+
+    def _rotated(self, planes: Array) -> Array:
+        """In uncorrelated colours, and large enough to hold a group."""
+        lacking = [(0, 0), *((0, max(0, _LEAST_SIZE - size)) for size in planes.shape[1:])]
+        planes = np.pad(planes, lacking, "wrap") if np.any(lacking) else planes
+        return np.ascontiguousarray(_mixed(self._colours, planes))
+
+
+def _mixed(matrix: Array, planes: Array) -> Array:
+    return np.asarray(np.einsum("ij,jkl->ikl", matrix, planes))

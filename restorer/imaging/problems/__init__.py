@@ -1,0 +1,1 @@
+"""Deblurring as problems that any scheme can solve."""

@@ -1,0 +1,50 @@
+"""The periodic grid on which a camera's picture is solved: the frame plus an unobserved margin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from restorer.fast.arrays import Array
+from restorer.imaging.observation import Observation
+
+# Room for the scene to pass from one edge's brightness to the other's, unseen by either.
+_SPARE = 4
+# Wavelets halve the canvas several times.
+_MULTIPLE = 8
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """The frame lies at the top left. By wrapping, the margin adjoins all four of its edges."""
+
+    frame: tuple[int, int]
+    shape: tuple[int, int]
+
+    @classmethod
+    def around(cls, observation: Observation) -> "Canvas":
+        _, rows, columns = observation.planes.shape
+        if observation.periodic:
+            return cls((rows, columns), (rows, columns))
+        height, width = (
+            _MULTIPLE * scipy.fft.next_fast_len(-(-(size + reach + _SPARE) // _MULTIPLE), real=True)
+            for size, reach in zip((rows, columns), observation.kernel.shape, strict=True)
+        )
+        return cls((rows, columns), (height, width))
+
+    def crop(self, planes: Array) -> Array:
+        return planes[:, : self.frame[0], : self.frame[1]]
+
+    def with_unknown_margin(self, planes: Array) -> Array:
+        extended = np.full((len(planes), *self.shape), np.nan, np.float32)
+        self.crop(extended)[:] = planes
+        return extended
+
+    def with_guessed_margin(self, planes: Array) -> Array:
+        """Fill the margin with a smooth passage from each edge to the opposite one."""
+        extended = self.with_unknown_margin(planes)
+        for view, size in zip((extended, extended.swapaxes(1, 2)), self.frame, strict=True):
+            progress = np.linspace(0, 1, view.shape[1] - size + 2)[1:-1, None]
+            share = progress**2 * (3 - 2 * progress)
+            view[:, size:] = (1 - share) * view[:, size - 1, None] + share * view[:, 0, None]
+        return extended

@@ -1,0 +1,86 @@
+"""The misfit between the blurred estimate and the observation, pixel by pixel.
+
+A missing pixel costs nothing, and a clipped one costs only if the estimate is darker. The others
+cost ½(v − b)², or Poisson's likelihood scaled to the same curvature at the mean brightness. Either
+way the prox has a closed form, and the rest of the work is a division of spectra.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from restorer.fast import buffers
+from restorer.fast.arrays import Array
+from restorer.fast.threads import share, threads_for
+from restorer.imaging.observation import Observation
+from restorer.imaging.operators.fourier import filtered, invert, transfer_function, transform
+from restorer.imaging.problems.canvas import Canvas
+
+# Read-out noise, as a share of the mean: it keeps black pixels from counting as exact.
+POISSON_OFFSET = 0.1
+
+
+class Quadratic(NamedTuple):
+    """The prior's side of the equation for x, as the frequency responses of Q and P."""
+
+    stiffness: Array
+    pull: Array
+
+
+class DataTerm:
+    """Holds v = Dx apart from x. `split` is that variable before its prox."""
+
+    def __init__(self, observation: Observation) -> None:
+        self.canvas = Canvas.around(observation)
+        self._observed = self.canvas.with_unknown_margin(observation.planes)
+        self._observed[np.isinf(self._observed)] = np.nan
+        self._response = transfer_function(observation.kernel, self.canvas.shape)
+        levels = observation.levels
+        self._clipped_from = math.inf if observation.periodic else levels.clipped_from
+        self._offset = self._scale = 0.0
+        if observation.noise_model == "poisson" and levels.mean > 0:
+            self._offset = POISSON_OFFSET * levels.mean
+            self._scale = levels.mean + self._offset
+        self.last_residual = math.nan
+
+    def step(
+        self, out: Array, split: Array, sides: Array, quadratic: Quadratic, hold: float, by: float
+    ) -> None:
+        """One Douglas-Rachford step: out[0] gets x, and out[1] the next `split`, relaxed `by`.
+
+        x solves (hold·DᵀD + Q)x = hold·Dᵀ(2·prox(split) − split) + Pq. The caller puts q in
+        sides[1]; sides[0] is scratch.
+        """
+        from restorer.imaging.problems import data_loops
+
+        threads = threads_for(split)
+        numbers = np.array([hold, self._clipped_from, self._offset, self._scale], np.float32)
+        share(data_loops.reflect, sides[0], split, self._observed, numbers, threads=threads)
+        spectra = transform(sides)
+        share(data_loops.solve, spectra, self._response, *quadratic, numbers[0], threads=threads)
+        out[0], blurred = invert(spectra, split.shape[-1])
+        sums = np.empty((*split.shape[:2], 2))
+        arguments = out[1], sums, split, sides[0], blurred, self._observed
+        share(data_loops.relax, *arguments, numbers, np.float32(by), threads=threads)
+        self.last_residual = math.sqrt(sums[..., 0].sum() / max(1, sums[..., 1].sum()))
+
+    def new_sides(self) -> Array:
+        return buffers.empty((2, *self._observed.shape))
+
+    def blurred(self, planes: Array) -> Array:
+        """Dx, on the canvas."""
+        return filtered(planes, self._response)
+
+    def misfit(self, planes: Array) -> float:
+        """The data term's value at x."""
+        blurred = self.blurred(planes)
+        counts = ~np.isnan(self._observed)
+        counts &= (self._observed < self._clipped_from) | (blurred < self._observed)
+        estimate, observed = blurred[counts], self._observed[counts]
+        if not self._scale:
+            return 0.5 * float(np.square(estimate - observed).sum(dtype=np.float64))
+        least = np.float32(1e-6 * self._scale)
+        estimate, observed = (np.maximum(v + self._offset, least) for v in (estimate, observed))
+        deviance = estimate - observed + observed * np.log(observed / estimate)
+        return self._scale * float(deviance.sum(dtype=np.float64))

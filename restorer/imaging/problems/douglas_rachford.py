@@ -1,0 +1,66 @@
+"""Minimise misfit(Dx) + μ·g(Lx) where a gradient step is too slow or a prox too hard.
+
+T is one relaxed Douglas-Rachford (ADMM) step on the pair (Dx, Lx). That map is averaged, so any
+scheme can drive it; here A = 0, and the step λ plays no part. A point stacks the picture x with
+the split variables. T does not read x: it rides along so that every point has a picture.
+"""
+
+import numpy as np
+
+from restorer.fast import buffers
+from restorer.fast.arrays import Array
+from restorer.imaging.observation import Observation
+from restorer.imaging.problems.data_term import DataTerm, Quadratic
+from restorer.imaging.problems.image_problem import ImageProblem
+from restorer.imaging.problems.regulariser import Regulariser
+
+# These set the speed, not the limit. A weak hold on Dx lets the unobserved margin settle quickly.
+HOLD = 0.06
+RELAXATION = 1.85
+# The prox's threshold as a share of the contrast. The larger one converges more slowly, but its
+# early iterates keep more detail and fill unobserved areas sooner.
+CONVERGING, SKETCHING = 0.012, 0.09
+_LEAST_STIFFNESS = 1e-6
+
+
+class DouglasRachford(ImageProblem):
+    """Unknown borders, missing and clipped pixels and Poisson noise cost nothing extra."""
+
+    def __init__(
+        self,
+        observation: Observation,
+        regulariser: Regulariser,
+        weight: float,
+        threshold: float = CONVERGING,
+    ) -> None:
+        self._data, self._regulariser, self._weight = DataTerm(observation), regulariser, weight
+        canvas = self._data.canvas
+        stiffness = max(weight / (threshold * observation.levels.contrast), _LEAST_STIFFNESS)
+        gram = regulariser.gram(canvas.shape)
+        self._quadratic = Quadratic(stiffness * gram, np.full_like(gram, stiffness))
+        self._threshold = weight / stiffness
+        guess = canvas.with_guessed_margin(observation.filled)
+        self.start = np.concatenate([guess[None], guess[None], regulariser.analyse(guess)])
+
+    def forward(self, point: Array) -> Array:
+        return np.zeros_like(point)
+
+    def forward_backward(self, point: Array, step: float) -> Array:
+        return self.resolvent(point, step)
+
+    def resolvent(self, point: Array, step: float) -> Array:
+        split, terms = point[1], point[2:]
+        new, sides = buffers.empty(point.shape), self._data.new_sides()
+        self._regulariser.reflect(sides[1], terms, self._threshold)
+        self._data.step(new[:2], split, sides, self._quadratic, HOLD, RELAXATION)
+        self._regulariser.relax(new[2:], terms, new[0], self._threshold, RELAXATION)
+        return new
+
+    def picture(self, point: Array) -> Array:
+        return self._data.canvas.crop(point[0])
+
+    def objective(self, point: Array) -> float:
+        return self._data.misfit(point[0]) + self._weight * self._regulariser.penalty(point[0])
+
+    def residual(self, point: Array) -> float:
+        return self._data.last_residual

@@ -34,7 +34,7 @@ class Probe:
 
         self.application = create_application()
         self.window = MainWindow()
-        self.page = self.window.compare
+        self.page = self.window.page
         self.window.show()
         self._timer = QTimer(interval=10, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)

@@ -33,6 +33,7 @@ class Page(QWidget):
     """
 
     title: str
+    first_source: str
     status_changed = Signal()
     hovered = Signal(str)
 
@@ -40,6 +41,9 @@ class Page(QWidget):
         super().__init__()
         self.workers: list[Worker] = []
         self.save_actions: list[QAction] = []
+        self.edit_actions: list[QAction] = []
+        self.source: str | None = None
+        self._has_fallen_back = False
         self.errors, self.notes = Banner(banner.ERROR), Banner(banner.NOTE)
         self.faults = Banner(banner.ERROR, closable=False)
         self.warnings = Banner(banner.WARNING, closable=False)
@@ -80,9 +84,20 @@ class Page(QWidget):
     def status(self) -> Status:
         raise NotImplementedError
 
+    def is_saving(self) -> bool:
+        """Whether a file was asked for that closing now would leave unwritten."""
+        return False
+
     def ask_to_open(self) -> None:
         filters = [dialogs.PICTURE_FILTER]
         dialogs.ask_to_open(self, "Open a picture", filters, lambda path: self.open(str(path)))
+
+    def report_failure(self, sentence: str) -> None:
+        """If the very first picture cannot be opened, show the sample rather than nothing."""
+        if self.source is None and not self._has_fallen_back:
+            self._has_fallen_back = True
+            self.open(self.first_source)
+        self.errors.say(sentence)
 
     def commit_typing(self) -> None:
         """A shortcut or toolbar button takes no focus, so a half-typed number is not yet set."""

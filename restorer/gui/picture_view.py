@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRect, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
@@ -72,6 +72,11 @@ class PictureView(QWidget):
         """The picture coordinates (column, row) of a place in the widget."""
         return (position - self.picture_rect().topLeft()) / self.zoom()
 
+    def to_widget(self, area: QRect) -> QRectF:
+        """Where an area of the picture lies in the widget."""
+        corner = self.picture_rect().topLeft() + QPointF(area.topLeft()) * self.zoom()
+        return QRectF(corner, QSizeF(area.size()) * self.zoom())
+
     def zoom_to(self, zoom: float, fixed: QPointF | None = None) -> None:
         """Zoom, keeping what is at the widget position `fixed` where it is."""
         middle = QPointF(self.width() / 2, self.height() / 2)
@@ -105,11 +110,14 @@ class PictureView(QWidget):
     def _pan(self, shift: QPointF) -> None:
         self.viewport.look_at(self._centre() - shift / self.zoom(), self.viewport.zoom)
 
-    def paint_frame(self, painter: QPainter, frame: Frame) -> None:
-        """Draw from the smallest level that still has a pixel for each of the screen's."""
+    def paint_frame(self, painter: QPainter, frame: Frame, corner: QPoint | None = None) -> None:
+        """Draw from the smallest level that still has a pixel for each of the screen's.
+
+        A frame that is only a part of the picture has its `corner` in picture coordinates.
+        """
         density = self.zoom() * self.devicePixelRatioF()
         level = min(max(0, math.floor(-math.log2(density))), len(frame.levels) - 1)
-        whole = self.picture_rect()
+        whole = self.to_widget(QRect(corner or QPoint(), frame.levels[0].size()))
         visible = whole.intersected(QRectF(self.rect()))
         scale = self.zoom() * 2**level
         source = QRectF((visible.topLeft() - whole.topLeft()) / scale, visible.size() / scale)
@@ -144,7 +152,7 @@ class PictureView(QWidget):
         if self._dragged_from is not None:
             self._pan(event.position() - self._dragged_from)
             self._dragged_from = event.position()
-        self.hovered.emit(self._readout(self.frame, event.position()))
+        self.hovered.emit(self.readout(event.position()))
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit("")
@@ -155,10 +163,18 @@ class PictureView(QWidget):
         else:
             super().keyPressEvent(event)
 
-    def _readout(self, frame: Frame | None, position: QPointF) -> str:
+    def readout(self, position: QPointF) -> str:
+        """The pixel at a place in the widget, in words."""
+        return (
+            self.describe(self.frame, QPoint(), position)
+            if self.frame and not self.placeholder
+            else ""
+        )
+
+    def describe(self, frame: Frame, corner: QPoint, position: QPointF) -> str:
         place = self.to_picture(position)
-        row, column = math.floor(place.y()), math.floor(place.x())
-        if frame is None or self.placeholder or not frame.levels[0].valid(column, row):
+        pixel = QPoint(math.floor(place.x()), math.floor(place.y()))
+        if not frame.levels[0].valid(within := pixel - corner):
             return ""
-        values = "  ".join(f"{value:.4g}" for value in frame.pixels[row, column].reshape(-1))
-        return f"x {column}, y {row}:  {values}"
+        values = frame.pixels[within.y(), within.x()].reshape(-1)
+        return f"x {pixel.x()}, y {pixel.y()}:  {'  '.join(f'{value:.4g}' for value in values)}"

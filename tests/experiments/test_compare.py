@@ -2,7 +2,7 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy import ndimage
+from scipy import ndimage, signal
 
 import restorer
 from restorer import RestorerError, RestorerWarning
@@ -199,3 +199,38 @@ def test_a_diverging_run_warns_and_keeps_its_history(scene):
 def test_bad_input_gets_a_clear_error(picture, options, words):
     with pytest.raises(RestorerError, match=words):
         restorer.compare(picture, **options)
+
+
+@pytest.mark.parametrize(
+    "kernel", [np.arange(1.0, 13).reshape(3, 4), restorer.motion_kernel(9, 30)]
+)
+def test_unknown_borders_let_no_light_wrap_around(scene, kernel):
+    degraded = restorer.degrade(scene[..., 0], blur=kernel, noise=0, borders="unknown")
+    expected = signal.convolve2d(scene[..., 0], kernel / kernel.sum(), "valid")
+    np.testing.assert_allclose(degraded.pixels, expected, atol=1e-6)
+    impulse = np.zeros((5, 7))
+    impulse[2, 3] = 1
+    unblurred = restorer.degrade(scene, blur=impulse, noise=0, borders="unknown")
+    np.testing.assert_allclose(unblurred.pixels, unblurred.original, atol=1e-6)
+
+
+def test_the_realistic_preset_keeps_eight_bits(scene):
+    levels = 255 * restorer.degrade(scene, preset="realistic").pixels
+    np.testing.assert_allclose(levels, np.round(levels).clip(0, 255), atol=1e-4)
+
+
+@pytest.mark.parametrize("level", [0.04, 1.0])
+def test_poisson_noise_grows_with_the_root_of_the_light(level):
+    pixels = restorer.degrade(np.full((200, 200), level), noise=0.1, noise_model="poisson").pixels
+    assert (pixels.mean(), pixels.std()) == pytest.approx((level, 0.1 * level**0.5), rel=0.02)
+
+
+@pytest.mark.parametrize("preset", ["paper", "realistic"])
+@pytest.mark.parametrize("prior", ["patch", "tv", "wavelet"])
+def test_every_method_and_momentum_can_race_every_prior(scene, preset, prior):
+    options = {"blur": "motion:11,30", "noise": 0.01, "iterations": 60, "method": "mhim,fb"}
+    runs = restorer.compare(scene, preset=preset, prior=prior, **options).runs
+    assert len({run.label for run in runs}) == 6
+    for run in runs:
+        assert run.history["snr_db"][-1] > run.history["snr_db"][0] + 1
+        assert run.history["objective"][-1] < run.history["objective"][0]

@@ -69,16 +69,16 @@ def test_a_kernel_file_can_be_chosen(app, tmp_path):
 
 
 def test_pictures_come_from_the_list_the_dialog_or_a_drop(app, scene_file, tmp_path):
-    app.choose(app.controls.source, "sample:text")
+    app.choose(app.controls.source.choice, "sample:text")
     app.settle()
     assert app.panes[0].content.caption == "448 × 172, grey"
-    app.click(app.controls.open_button)
+    app.click(app.controls.source.browse_button)
     app.answer_dialog(scene_file)
     app.settle()
     assert app.window.windowTitle().startswith("scene")
     restorer.write_image(tmp_path / "dropped.tif", np.ones((40, 50)))
     app.drop(tmp_path / "dropped.tif")
-    assert (app.controls.source.currentText(), app.panes[1].view.frame.pixels.shape) == (
+    assert (app.controls.source.choice.currentText(), app.panes[1].view.frame.pixels.shape) == (
         "dropped",
         (40, 50),
     )
@@ -212,7 +212,7 @@ def test_a_bad_file_costs_nothing(app, tmp_path, content, words):
     (tmp_path / "bad.png").write_bytes(content)
     app.drop(tmp_path / "bad.png")
     assert words in app.page.errors.text()
-    assert (app.table(), app.controls.source.currentText()) == (before, "scene")
+    assert (app.table(), app.controls.source.choice.currentText()) == (before, "scene")
 
 
 def test_starting_on_a_file_that_is_gone_falls_back_to_the_sample(open_window, tmp_path):

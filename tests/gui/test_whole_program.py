@@ -24,9 +24,9 @@ application = create_application()
 for turn in range(20):
     window = MainWindow(sys.argv[1])
     window.show()
-    session, stopping = window.compare.session, window.compare.controls.stopping
+    session, stopping = window.page.session, window.page.controls.stopping
     stopping.set_value(stopping.value().replace(iterations=10**6, tolerance=0))
-    window.compare.run()
+    window.page.run()
     while turn % 5 and not (session.update and session.update.comparison.runs[0].iterations):
         application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     session.set_paused(turn % 2 == 0)

@@ -24,6 +24,7 @@ class Loaded:
     """A picture, and how all its versions are shown."""
 
     source: str
+    page: int
     original: Original
     display: Display
     frame: Frame
@@ -34,6 +35,7 @@ class Preview:
     """The degraded picture for the current controls."""
 
     degraded: Degraded
+    original_frame: Frame
     frame: Frame
     snr: float
     notes: list[str]
@@ -51,15 +53,16 @@ class Update:
 def load(source: str, page: int) -> Loaded:
     original = load_original(source, page)
     display = Display.of(original.image)
-    return Loaded(source, original, display, Frame.of(original.image.pixels, display))
+    return Loaded(source, page, original, display, Frame.of(original.image.pixels, display))
 
 
 def preview(loaded: Loaded, degradation: Degradation) -> Preview:
     degraded = degrade_original(loaded.original, degradation)
     score = snr(degraded.original, degraded.pixels)
-    return Preview(
-        degraded, Frame.of(degraded.pixels, loaded.display), score, degradation.blur.notes()
-    )
+    is_cropped = degraded.original.shape != loaded.frame.pixels.shape
+    original = Frame.of(degraded.original, loaded.display) if is_cropped else loaded.frame
+    frame = Frame.of(degraded.pixels, loaded.display)
+    return Preview(degraded, original, frame, score, degradation.blur.notes())
 
 
 def warm_up() -> None:

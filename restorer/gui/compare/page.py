@@ -18,6 +18,7 @@ class ComparePage(Page):
     """Turns edits into requests to the session, and redraws whenever the session changes."""
 
     title = "Compare methods"
+    first_source = FIRST_SAMPLE
 
     def __init__(self) -> None:
         self.controls, self.results = Controls(), ResultsView()
@@ -28,7 +29,6 @@ class ComparePage(Page):
         self.save_actions = self.saving.actions
         self._planned = self.controls.experiment()
         self._breaches: list[str] = []
-        self._has_fallen_back = False
         self._setting_fault: str | None = None
 
         menu = QMenu(self)
@@ -36,8 +36,8 @@ class ComparePage(Page):
         self.results.export_button.setMenu(menu)
         self.results.metric_box.currentIndexChanged.connect(self._redraw)
         self.results.panes.hovered.connect(self.hovered)
-        self.controls.open_button.clicked.connect(self.ask_to_open)
-        self.controls.source_chosen.connect(self.open)
+        self.controls.source.browse_button.clicked.connect(self.ask_to_open)
+        self.controls.source.chosen.connect(self.open)
         self.controls.changed.connect(self._read_controls)
         self.session.changed.connect(self._redraw)
         self.session.opened.connect(self._opened)
@@ -113,18 +113,17 @@ class ComparePage(Page):
 
     def _opened(self) -> None:
         assert self.session.loaded
-        original = self.session.loaded.original
-        self.controls.show_source(self.session.loaded.source, original.name)
+        loaded = self.session.loaded
+        self.source = loaded.source
+        self.controls.source.show_loaded(
+            loaded.source, loaded.page, loaded.original.image.page_count
+        )
         self.results.panes.viewport.fit()
-        self.notes.say(*original.image.notes)
+        self.notes.say(*loaded.original.image.notes)
 
     def _failed(self, sentence: str) -> None:
-        self.errors.say(sentence)
-        if loaded := self.session.loaded:
-            self.controls.show_source(loaded.source, loaded.original.name)
-        elif not self._has_fallen_back:  # the window is never left empty
-            self._has_fallen_back = True
-            self.session.open(FIRST_SAMPLE)
+        self.controls.source.show_again()
+        self.report_failure(sentence)
 
     def _redraw(self) -> None:
         session = self.session

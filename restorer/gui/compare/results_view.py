@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from restorer.experiments.experiment import Experiment
 from restorer.experiments.tables import listed_iterations
-from restorer.gui.compare.controls import row
-from restorer.gui.compare.curves import Curves
 from restorer.gui.compare.panes import PaneContent, PaneGrid
 from restorer.gui.compare.session import Session
 from restorer.gui.compare.table_view import TableView
+from restorer.gui.curves import Curve, Curves
 from restorer.gui.editors import choice_box
+from restorer.gui.layout import row
 from restorer.imaging.metrics import METRICS
 
 
@@ -47,12 +47,18 @@ class ResultsView(QSplitter):
             comparison = session.update.comparison
             table = comparison._table(name)
             self.table.show_table(table)
-            self.curves.show_runs(comparison.runs, table.metric, max(1, table.iterations[-1]))
+            curves = [
+                Curve(run.label, run._variant.colour, run.history[table.metric.key])
+                for run in comparison.runs
+            ]
+            self.curves.show_curves(
+                curves, table.metric, max(1, table.iterations[-1]), is_final=not session.running
+            )
         else:
             iterations = planned.stopping.iterations
             labels = [planned.label(variant) for variant in planned.variants]
             self.table.show_empty(labels, listed_iterations(iterations))
-            self.curves.show_runs([], METRICS[name], iterations)
+            self.curves.show_curves([], METRICS[name], iterations, is_final=True)
         if contents := _pane_contents(session, planned):
             self.panes.show_contents(contents)
 
@@ -60,7 +66,8 @@ class ResultsView(QSplitter):
 def _pane_contents(session: Session, planned: Experiment) -> list[PaneContent]:
     if session.loaded is None:
         return []
-    original, preview = session.loaded.frame, session.preview
+    preview = session.preview
+    original = preview.original_frame if preview else session.loaded.frame
     rows, columns, *colours = original.pixels.shape
     panes = [
         PaneContent("Original", original, f"{columns} × {rows}, {'colour' if colours else 'grey'}")

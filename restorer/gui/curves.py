@@ -1,7 +1,7 @@
 """The live plot of one metric against the iteration."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph
@@ -9,10 +9,17 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from restorer.experiments.results import Run
 from restorer.imaging.metrics import Metric
 
 _MOST_POINTS = 600
+
+
+class Curve(NamedTuple):
+    """`values[n]` belongs to iteration n."""
+
+    label: str
+    colour: str
+    values: NDArray[Any]
 
 
 class _Axis(pyqtgraph.AxisItem):  # type: ignore[misc]
@@ -26,7 +33,7 @@ class _Axis(pyqtgraph.AxisItem):  # type: ignore[misc]
 
 
 class Curves(QWidget):
-    """A curve for each run, in its pane's colour."""
+    """Curves that grow, with a legend for those that have a label."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,10 +54,12 @@ class Curves(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plot)
-        self.setMinimumSize(260, 160)
+        self.setMinimumSize(220, 140)
         self._follow_theme()
 
-    def show_runs(self, runs: Sequence[Run], metric: Metric, iterations: int) -> None:
+    def show_curves(
+        self, curves: Sequence[Curve], metric: Metric, iterations: int, *, is_final: bool
+    ) -> None:
         if self._axes != (metric, iterations):
             self._axes = metric, iterations
             self.plot.setLabel("left", metric.label)
@@ -58,17 +67,17 @@ class Curves(QWidget):
             self.plot.setXRange(0, iterations, padding=0.03)
             corner = (int(metric.logarithmic), 0)  # the one that the curves leave free
             self._legend.anchor(corner, corner, (-12 if metric.logarithmic else 12, 4))
-        if list(self.curves) != [run.label for run in runs]:
+        if list(self.curves) != [curve.label for curve in curves]:
             self.plot.clear()
-            self.curves = {run.label: self._new_curve(run) for run in runs}
-            self.plot.getAxis("left").setTicks(None if runs else [])
+            self.curves = {curve.label: self._new_curve(curve) for curve in curves}
+            self.plot.getAxis("left").setTicks(None if curves else [])
         heights = []
-        for run in runs:
-            steps, values = _drawable(run.history[metric.key], metric.logarithmic)
-            self.curves[run.label].setData(steps, values)
+        for curve in curves:
+            steps, values = _drawable(curve.values, metric.logarithmic)
+            self.curves[curve.label].setData(steps, values)
             heights += [values.min(), values.max()] if values.size else []
         if heights:
-            self._hold(min(heights), max(heights), is_final=all(run.stop_reason for run in runs))
+            self._hold(min(heights), max(heights), is_final=is_final)
 
     def _hold(self, low: float, high: float, *, is_final: bool) -> None:
         """Keep these heights in view. The axis moves in jumps, as redrawing it is most work."""
@@ -78,11 +87,11 @@ class Curves(QWidget):
             above, below = (0.06, 0.06) if is_final else (0.4, 0.06 if low >= bottom else 0.3)
             self.plot.setYRange(low - below * span, high + above * span, padding=0)
 
-    def _new_curve(self, run: Run) -> Any:
-        pen = pyqtgraph.mkPen(run._variant.colour, width=2)
-        curve = pyqtgraph.PlotCurveItem(pen=pen, name=run.label, antialias=True)
-        self.plot.addItem(curve, ignoreBounds=True)
-        return curve
+    def _new_curve(self, curve: Curve) -> Any:
+        pen = pyqtgraph.mkPen(curve.colour, width=2)
+        item = pyqtgraph.PlotCurveItem(pen=pen, name=curve.label or None, antialias=True)
+        self.plot.addItem(item, ignoreBounds=True)
+        return item
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:

@@ -1,0 +1,1 @@
+"""The mode that restores one blurred photograph."""

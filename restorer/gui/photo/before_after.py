@@ -1,0 +1,146 @@
+"""The photo before and after, on either side of a divider, and the tools that draw its blur."""
+
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+
+from restorer.gui.photo.jobs import Result
+from restorer.gui.picture_view import PictureView, Viewport
+from restorer.imaging.blurs import Blur, Disk, Motion
+from restorer.imaging.kernels import LARGEST_KERNEL
+
+_GRIP = 10  # how near to the divider a press takes hold of it
+_SHORTEST_STROKE = 3
+_SHADE = QColor(0, 0, 0, 160)
+
+
+def blur_of(tool: str, stroke: QLineF) -> Blur:
+    """A streak from end to end, or a disk from rim to rim, in picture coordinates."""
+    length = min(stroke.length(), LARGEST_KERNEL - 1)
+    if tool == Disk.name:
+        return Disk(radius=max(0.5, round(length / 2, 1)))
+    return Motion(length=max(1, round(length, 1)), angle=round(stroke.angle(), 1) % 180)
+
+
+class BeforeAfterView(PictureView):
+    """With a tool, dragging draws the blur; without one it moves the divider or pans."""
+
+    drawn = Signal(object)
+    resized = Signal()
+
+    def __init__(self, viewport: Viewport) -> None:
+        super().__init__(viewport)
+        self.result: Result | None = None
+        self.divider = 0.5
+        self.tool: str | None = None
+        self._stroke: QLineF | None = None
+        self._holds_divider = False
+        self.setAccessibleName("The photo, before and after")
+
+    def show_result(self, result: Result | None) -> None:
+        if result is not self.result:
+            self.result = result
+            self.update()
+
+    def visible_area(self) -> QRect:
+        """The part of the picture that is on screen."""
+        if self.frame is None:
+            return QRect()
+        corners = (
+            self.to_picture(QPointF(x, y)) for x, y in ((0, 0), (self.width(), self.height()))
+        )
+        return QRectF(*corners).toAlignedRect().intersected(self.frame.levels[0].rect())
+
+    def divider_x(self) -> float:
+        shown = self._shown()
+        return shown.left() + self.divider * shown.width()
+
+    def _shown(self) -> QRectF:
+        return self.picture_rect().intersected(QRectF(self.rect()))
+
+    def _is_on_divider(self, position: QPointF) -> bool:
+        return not self.tool and bool(self.result) and abs(position.x() - self.divider_x()) <= _GRIP
+
+    def readout(self, position: QPointF) -> str:
+        after = ""
+        if self.result and not self.tool and position.x() > self.divider_x():
+            after = self.describe(self.result.frame, self.result.area.topLeft(), position)
+        return after or super().readout(position)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.result and not self.tool:  # a blur is drawn on the blurred photo
+                self._paint_result(painter, self.result)
+            if self._stroke and self.tool:
+                self._paint_stroke(painter, self._stroke, self.tool)
+
+    def _paint_result(self, painter: QPainter, result: Result) -> None:
+        shown, x = self._shown(), self.divider_x()
+        painter.setClipRect(QRectF(x, 0, self.width() - x, self.height()))
+        self.paint_frame(painter, result.frame, result.area.topLeft())
+        if not result.area.contains(self.visible_area()):
+            painter.setPen(QPen(Qt.GlobalColor.white, 1, Qt.PenStyle.DashLine))
+            painter.drawRect(self.to_widget(result.area))
+        painter.setClipping(False)
+        for colour, width in ((_SHADE, 4), (QColor("white"), 2)):
+            painter.setPen(QPen(colour, width))
+            painter.drawLine(QLineF(x, shown.top(), x, shown.bottom()))
+        painter.setBrush(_SHADE)
+        painter.drawEllipse(QPointF(x, shown.center().y()), _GRIP, _GRIP)
+        self._paint_label(painter, "Before", QPointF(x - 44, shown.top() + 20))
+        self._paint_label(painter, "After", QPointF(x + 40, shown.top() + 20))
+
+    def _paint_stroke(self, painter: QPainter, stroke: QLineF, tool: str) -> None:
+        for colour, width in ((_SHADE, 4), (QColor("yellow"), 2)):
+            painter.setPen(QPen(colour, width))
+            if tool == Disk.name:
+                painter.drawEllipse(stroke.center(), stroke.length() / 2, stroke.length() / 2)
+            else:
+                painter.drawLine(stroke)
+        blur = self._blur(stroke, tool)
+        numbers = ", ".join(f"{name} {value:g}" for name, value in blur)
+        self._paint_label(painter, numbers, stroke.center() + QPointF(0, -stroke.length() / 2 - 24))
+
+    def _paint_label(self, painter: QPainter, text: str, centre: QPointF) -> None:
+        box = QRectF(self.fontMetrics().boundingRect(text)).adjusted(-6, -2, 6, 2)
+        box.moveCenter(centre)
+        painter.fillRect(box, _SHADE)
+        painter.setPen(Qt.GlobalColor.white)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _blur(self, stroke: QLineF, tool: str) -> Blur:
+        return blur_of(tool, QLineF(self.to_picture(stroke.p1()), self.to_picture(stroke.p2())))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.tool and event.button() == Qt.MouseButton.LeftButton:
+            self._stroke = QLineF(event.position(), event.position())
+        elif self._is_on_divider(event.position()):
+            self._holds_divider = True
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        position = event.position()
+        if self._stroke is not None:
+            self._stroke.setP2(position)
+            self.update()
+        elif self._holds_divider:
+            shown = self._shown()
+            self.divider = min(max((position.x() - shown.left()) / shown.width(), 0), 1)
+            self.update()
+        elif not event.buttons():
+            shapes = Qt.CursorShape
+            idle = shapes.SplitHCursor if self._is_on_divider(position) else shapes.ArrowCursor
+            self.setCursor(shapes.CrossCursor if self.tool else idle)
+        super().mouseMoveEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        stroke, self._stroke, self._holds_divider = self._stroke, None, False
+        super().mouseReleaseEvent(event)
+        self.update()
+        if stroke is not None and self.tool and stroke.length() >= _SHORTEST_STROKE:
+            self.drawn.emit(self._blur(stroke, self.tool))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.resized.emit()

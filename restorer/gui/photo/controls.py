@@ -1,0 +1,89 @@
+"""The few settings of the photo mode, as a panel."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from restorer.deblur.photo import Recipe
+from restorer.gui.banner import NOTE, Banner
+from restorer.gui.blur_form import BlurForm, KernelView
+from restorer.gui.curves import Curves
+from restorer.gui.editors import choice_box
+from restorer.gui.forms import SettingsForm
+from restorer.gui.layout import Disclosure, group, row, stack
+from restorer.gui.photo.jobs import Choices
+from restorer.gui.source_box import SourceBox
+from restorer.imaging.blurs import Disk, Motion
+from restorer.imaging.priors import PRIORS
+
+_TOOLS = {
+    Motion.name: ("Draw streak", "Drag along a streak that a point has left, from end to end"),
+    Disk.name: ("Draw disk", "Drag across a disk that a point has spread into, from rim to rim"),
+}
+
+
+class Controls(QWidget):
+    """Holds the settings and tells of changes; it computes nothing."""
+
+    changed = Signal()
+    tool_changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        recipe = Recipe()
+        self.source = SourceBox(["clock"])
+        self.tools = {name: QPushButton(text) for name, (text, _) in _TOOLS.items()}
+        self.hint = Banner(NOTE, closable=False)
+        self.hint.say("Begin here: draw the blur on the photo, or move a slider.")
+        self.blur = BlurForm()
+        self.kernel = KernelView()
+        self.strength = SettingsForm(recipe.strength)
+        self.capture = SettingsForm(recipe.capture)
+        self.prior = choice_box({name: prior.title for name, prior in PRIORS.items()})
+        self.prior.setAccessibleName("Prior")
+        self.prior.setToolTip("What the sharp photo is assumed to look like")
+        self.save_button = QPushButton("Save…")
+        self.curves = Curves()
+        self.curves.setFixedHeight(150)
+        self.curves.setToolTip("How far the result, blurred again, is from the photo")
+        self.advanced = Disclosure("Advanced", group("Model", self.prior, self.capture))
+        stack(
+            self,
+            group("Photo", self.source),
+            group("Blur", self.hint, row(*self.tools.values(), even=True), self.blur, self.kernel),
+            group("Result", self.strength, self.save_button),
+            self.curves,
+            self.advanced,
+            *self.advanced.contents,
+        )
+        for name, button in self.tools.items():
+            button.setCheckable(True)
+            button.setToolTip(_TOOLS[name][1])
+            button.clicked.connect(lambda down, name=name: self.set_tool(name if down else None))
+        for form in (self.blur, self.strength, self.capture):
+            form.changed.connect(self.changed)
+        self.prior.activated.connect(lambda: self.changed.emit())
+
+    def tool(self) -> str | None:
+        return next((name for name, button in self.tools.items() if button.isChecked()), None)
+
+    def tool_hint(self) -> str:
+        tool = self.tool()
+        return f"{_TOOLS[tool][1]}. The wheel zooms in." if tool else ""
+
+    def set_tool(self, tool: str | None) -> None:
+        for name, button in self.tools.items():
+            button.setChecked(name == tool)
+        self.tool_changed.emit()
+
+    def choices(self) -> Choices:
+        """Raises `RestorerError` while a setting is bad."""
+        prior = PRIORS[self.prior.currentData()]()
+        return Choices(
+            self.blur.value(), Recipe(self.strength.value(), self.capture.value(), prior)
+        )
+
+    def set_choices(self, choices: Choices) -> None:
+        self.blur.set_value(choices.blur)
+        self.strength.set_value(choices.recipe.strength)
+        self.capture.set_value(choices.recipe.capture)
+        self.prior.setCurrentIndex(self.prior.findData(choices.recipe.prior.name))

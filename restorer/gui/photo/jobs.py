@@ -1,0 +1,99 @@
+"""What the workers do for a photograph, and the frozen messages that they send back."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from PySide6.QtCore import QRect
+
+from restorer.deblur.photo import Capture, Recipe, observe, photo_notes, restoring
+from restorer.files.image import Image
+from restorer.files.photographs import pixels_to_restore
+from restorer.files.reading import read_image
+from restorer.gui.frames import Display, Frame
+from restorer.gui.worker import Control
+from restorer.imaging.blurs import Blur
+from restorer.imaging.kernels import Kernel
+from restorer.imaging.observation import Observation
+
+_MOST_PREVIEW_PIXELS = 1_100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Photo:
+    """A picture as it was opened."""
+
+    source: str
+    page: int
+    image: Image
+    display: Display
+    frame: Frame
+    notes: list[str]
+
+    @property
+    def area(self) -> QRect:
+        return self.frame.levels[0].rect()
+
+
+@dataclass(frozen=True)
+class Choices:
+    """All that the user has set; one step of undo."""
+
+    blur: Blur
+    recipe: Recipe
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """An area of the photo, restored so far. `seconds` is what preparing the frame took."""
+
+    choices: Choices
+    area: QRect
+    frame: Frame
+    kernel: Kernel
+    noise_percent: float
+    done: float
+    residuals: tuple[float, ...]
+    seconds: float
+
+
+def load(source: str, page: int) -> Photo:
+    image = read_image(source, page=page)
+    display = Display.of(image)
+    notes = [*image.notes, *photo_notes(image.pixels)]
+    return Photo(source, page, image, display, Frame.of(image.pixels, display), notes)
+
+
+def preview_area(visible: QRect) -> QRect:
+    """What is visible, or as much of its middle as restores in a moment."""
+    shrink = math.sqrt(_MOST_PREVIEW_PIXELS / max(1, visible.width() * visible.height()))
+    if shrink >= 1:
+        return visible
+    area = QRect(visible.topLeft(), visible.size() * shrink)
+    area.moveCenter(visible.center())
+    return area
+
+
+@lru_cache(maxsize=1)  # panning and the strength slider reuse the measurements
+def _observed(photo: Photo, blur: Blur, capture: Capture) -> Observation:
+    return observe(pixels_to_restore(photo.image), blur.kernel(), capture)
+
+
+def restore(
+    photo: Photo, choices: Choices, area: QRect, is_wanted: Callable[[], bool], control: Control
+) -> Iterator[Result]:
+    """Send a result when the window wants one, before a pause, and at the end."""
+    observation = _observed(photo, choices.blur, choices.recipe.capture)
+    region = slice(area.top(), area.bottom() + 1), slice(area.left(), area.right() + 1)
+    noise = 100 * observation.levels.noise / observation.white
+    for progress in restoring(observation, choices.recipe, region, control.cancelled):
+        pausing = control.paused and progress.done < 1
+        if not control.cancelled() and (is_wanted() or progress.done == 1 or pausing):
+            began = time.thread_time()
+            frame = Frame.of(progress.pixels(), photo.display)
+            state = observation.kernel, noise, progress.done, progress.residuals
+            yield Result(choices, area, frame, *state, time.thread_time() - began)
+        if pausing:
+            control.wait_while_paused()

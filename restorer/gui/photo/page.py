@@ -1,0 +1,188 @@
+"""The photo mode: one large before-and-after view, and few controls."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QTimer
+
+from restorer.deblur.photo import Recipe
+from restorer.errors import RestorerError
+from restorer.files.reading import picture_name
+from restorer.gui.actions import action
+from restorer.gui.curves import Curve
+from restorer.gui.page import Page, Status
+from restorer.gui.photo.before_after import BeforeAfterView
+from restorer.gui.photo.controls import Controls
+from restorer.gui.photo.history import History
+from restorer.gui.photo.jobs import Choices
+from restorer.gui.photo.saving import Saving
+from restorer.gui.photo.session import Session
+from restorer.gui.picture_view import PictureView, Viewport
+from restorer.imaging.blurs import Blur, Motion
+from restorer.imaging.metrics import Metric
+
+_RESIDUAL = Metric("residual", "Residual", "RMS of D x_n - b", logarithmic=True)
+_SAMPLE_BLUR = Motion(length=36, angle=2)  # the camera really moved; this is an estimate
+_PAN_MILLISECONDS = 150
+
+
+class PhotoPage(Page):
+    """Nothing is restored until the user has said something about the blur."""
+
+    title = "Restore a photo"
+    first_source = "sample:clock"
+
+    def __init__(self) -> None:
+        self.controls = Controls()
+        self.picture = BeforeAfterView(Viewport(self.controls))
+        super().__init__(self.controls, self.picture)
+        self.session = Session(self)
+        self.workers = self.session.workers
+        self.saving = Saving(self, self.session)
+        self.history = History[Choices | None](None)
+        self._setting_fault: str | None = None
+        self.save_action = action(self, "&Save the restored photo…", self._ask_to_save, "Ctrl+S")
+        self.undo_action = action(self, "&Undo", partial(self._travel, -1), "Ctrl+Z")
+        self.redo_action = action(self, "&Redo", partial(self._travel, 1), "Ctrl+Shift+Z", "Ctrl+Y")
+        self.save_actions = [self.save_action]
+        self.edit_actions = [self.undo_action, self.redo_action]
+
+        self._panned = QTimer(self, singleShot=True, interval=_PAN_MILLISECONDS)
+        self._panned.timeout.connect(self._preview)
+        self.picture.viewport.changed.connect(self._panned.start)
+        self.picture.resized.connect(self._panned.start)
+        self.picture.hovered.connect(self.hovered)
+        self.picture.drawn.connect(self._take_drawn)
+        self.controls.source.browse_button.clicked.connect(self.ask_to_open)
+        self.controls.source.chosen.connect(self.open)
+        self.controls.save_button.clicked.connect(self._ask_to_save)
+        self.controls.changed.connect(self._edited)
+        self.controls.tool_changed.connect(self._redraw)
+        self.session.changed.connect(self._redraw)
+        self.session.opened.connect(self._opened)
+        self.session.failed.connect(self._failed)
+
+    def open(self, source: str, page: int = 1) -> None:
+        self.errors.say()
+        self.session.open(source, page)
+
+    def run(self) -> None:
+        self.commit_typing()
+        self.controls.set_tool(None)
+        if self._read_controls():
+            self.session.restore_whole()
+
+    def set_paused(self, paused: bool) -> None:
+        self.session.set_paused(paused)
+
+    def stop(self) -> None:
+        self._panned.stop()
+        self.session.stop()
+
+    def view(self) -> PictureView:
+        return self.picture
+
+    def is_saving(self) -> bool:
+        return self.saving.target is not None
+
+    def status(self) -> Status:
+        session, busy = self.session, self.session.solver.busy
+        return Status(
+            name=picture_name(session.photo.source) if session.photo else "",
+            text=self.controls.tool_hint() or self._status_text(),
+            done=(session.current.done if session.current else 0.0) if busy else None,
+            can_run=bool(session.photo) and not session.is_whole,
+            can_pause=busy,
+            paused=session.paused,
+        )
+
+    def _status_text(self) -> str:
+        session, result = self.session, self.session.current
+        if session.loader.busy:
+            return "Opening…"
+        if session.solver.busy:
+            task = "Restoring the whole photo" if session.is_whole else "Previewing"
+            wait = "Paused" if session.paused else session.time_left.text
+            return f"{task}…  {wait}"
+        if result is None:
+            return "Stopped before the end." if session.result else ""
+        noise = f"Measured noise and blur error: {result.noise_percent:.2g} %."
+        if session.finished:
+            return f"Restored. {noise}"
+        return f"This is a preview; Run or Save restores the whole photo. {noise}"
+
+    def _read_controls(self) -> bool:
+        try:
+            self.session.choices, self._setting_fault = self.controls.choices(), None
+            self.history.record(self.session.choices)
+        except RestorerError as error:
+            self._setting_fault = str(error)
+        self._redraw()
+        return self._setting_fault is None
+
+    def _edited(self) -> None:
+        self.controls.set_tool(None)
+        if self._read_controls():
+            self._preview()
+
+    def _preview(self) -> None:
+        self.session.preview(self.picture.visible_area())
+
+    def _take_drawn(self, blur: Blur) -> None:
+        self.controls.blur.set_value(blur)
+        self._edited()
+
+    def _travel(self, steps: int) -> None:
+        choices = self.session.choices = self.history.move(steps)
+        self._setting_fault = None
+        if choices:
+            self.controls.set_choices(choices)
+            self._preview()
+        else:
+            self.session.clear()
+        self._redraw()
+
+    def _ask_to_save(self) -> None:
+        self.commit_typing()
+        self.saving.ask()
+
+    def _opened(self) -> None:
+        photo = self.session.photo
+        assert photo
+        self.source, self._setting_fault = photo.source, None
+        self.controls.source.show_loaded(photo.source, photo.page, photo.image.page_count)
+        self.picture.show_frame(photo.frame)
+        self.picture.viewport.fit()
+        self.notes.say(*photo.notes)
+        if photo.source == self.first_source:
+            self.session.choices = Choices(_SAMPLE_BLUR, Recipe())
+            self.controls.set_choices(self.session.choices)
+            self._preview()
+        self.history = History(self.session.choices)
+
+    def _failed(self, sentence: str) -> None:
+        self.controls.source.show_again()
+        self.report_failure(sentence)
+
+    def _redraw(self) -> None:
+        self.status_changed.emit()
+        session, result, is_free = self.session, self.session.result, not self.is_saving()
+        self.picture.tool = self.controls.tool()
+        self.picture.show_result(result)
+        self.picture.update()
+        self.controls.kernel.show_kernel(result.kernel if result else None)
+        residuals = np.array([np.nan, *result.residuals] if result else [])
+        curves = [Curve("", "#0072b2", residuals)] if result else []
+        length = 10 * max(3, -(-len(residuals) // 10))
+        self.controls.curves.show_curves(
+            curves, _RESIDUAL, length, is_final=not session.solver.busy
+        )
+        self.controls.setEnabled(is_free)
+        fault = self._setting_fault or session.fault
+        self.save_action.setEnabled(is_free and bool(session.choices) and not fault)
+        self.controls.save_button.setEnabled(self.save_action.isEnabled())
+        self.undo_action.setEnabled(is_free and self.history.can_undo)
+        self.redo_action.setEnabled(is_free and self.history.can_redo)
+        self.faults.say(*filter(None, [fault]))
+        self.warnings.say(*(result.choices.blur.notes() if result else ()))
+        self.controls.hint.setVisible(session.choices is None)

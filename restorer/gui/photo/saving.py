@@ -1,0 +1,68 @@
+"""Saving the restored photo, which may first have to be computed in full."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+
+from restorer.errors import RestorerError
+from restorer.files.access import require_writable
+from restorer.files.image import FLOAT_DEPTH, Image
+from restorer.files.photographs import with_restored
+from restorer.files.reading import picture_name
+from restorer.files.writing import FORMATS, format_for, save_image
+from restorer.gui import dialogs
+from restorer.gui.page import Page
+from restorer.gui.photo.session import Session
+from restorer.imaging.pixels import Pixels
+
+
+class Saving(QObject):
+    """`target` is the file that waits for the whole photo to be finished."""
+
+    def __init__(self, page: Page, session: Session) -> None:
+        super().__init__(page)
+        self._page, self._session = page, session
+        self.target: Path | None = None
+        session.changed.connect(self._write_if_ready)
+
+    def ask(self) -> None:
+        """Offer the photo's own folder and format first."""
+        if photo := self._session.photo:
+            source = Path(photo.source)
+            fallback = ".tif" if photo.image.depth == FLOAT_DEPTH else ".png"
+            first = source.suffix.lower() if source.suffix.lower() in FORMATS else fallback
+            endings = dict.fromkeys([first, ".png", ".tif", ".jpg", ".webp"])
+            kinds = {ending: FORMATS[ending].title for ending in endings}
+            stem = source.with_name(f"{picture_name(photo.source)}_restored")
+            dialogs.ask_to_save(
+                self._page, "Save the restored photo", str(stem), kinds, self._begin
+            )
+
+    def _begin(self, path: Path) -> None:
+        assert self._session.photo
+        try:
+            format_for(path, shape=self._session.photo.image.pixels.shape)
+            require_writable(path, overwrite=True)  # the dialog has asked
+        except RestorerError as error:
+            self._page.errors.say(str(error))
+            return
+        self._page.errors.say()
+        self._session.restore_whole()
+        self.target = path
+        self._session.changed.emit()
+
+    def _write_if_ready(self) -> None:
+        session, path = self._session, self.target
+        if path is None or session.photo is None:
+            return
+        if result := session.finished:
+            self.target = None
+            self._page.writer.write(partial(_save, session.photo.image, result.frame.pixels), path)
+        elif not (session.solver.busy and session.is_whole):
+            self.target = None
+            self._page.errors.say(f"{path} was not saved, because the restoration did not finish.")
+
+
+def _save(image: Image, pixels: Pixels, path: Path) -> list[str]:
+    return save_image(path, with_restored(image, pixels))

@@ -1,0 +1,176 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPointF
+
+import restorer
+from restorer.gui.photo import history, jobs
+from restorer.gui.photo.page import PhotoPage
+
+
+def to_photo_mode(app):
+    app.press(app.window.mode_actions[PhotoPage])
+    app.settle()
+    return app
+
+
+@pytest.fixture
+def blurred_file(tmp_path):
+    scene = restorer.read_image("sample:chelsea").pixels[60:220, 100:340]
+    pixels = restorer.degrade(scene, preset="realistic", blur="motion:15,30").pixels
+    restorer.write_image(tmp_path / "blurred.png", pixels, depth=8)
+    return tmp_path / "blurred.png"
+
+
+@pytest.fixture
+def app(open_window, blurred_file):
+    return to_photo_mode(open_window(blurred_file))
+
+
+def set_length(app, text):
+    app.type(app.controls.blur.forms["motion"], "length", text)
+
+
+def from_api(path, blur="motion:15,30", **options):
+    return restorer.restore(restorer.read_image(path).pixels, blur, **options).pixels
+
+
+def zoom_in(app):
+    app.page.picture.viewport.look_at(QPointF(110, 70), 16)
+
+
+def test_without_a_file_it_shows_a_restored_sample(open_window):
+    app = to_photo_mode(open_window())
+    assert app.window.windowTitle().startswith("clock")
+    assert app.window.status.text().startswith("Restored")
+
+
+def test_open_set_the_blur_and_save(app, blurred_file, tmp_path):
+    assert app.controls.hint.isVisible()
+    assert (app.page.session.result, app.page.save_action.isEnabled()) == (None, False)
+    set_length(app, "15")
+    app.type(app.controls.strength, "strength", "0.8")
+    app.settle()
+    expected = from_api(blurred_file, strength=0.8)
+    np.testing.assert_array_equal(app.page.session.finished.frame.pixels, expected)
+    app.save(app.page.save_action, tmp_path / "sharp.png")
+    saved = restorer.read_image(tmp_path / "sharp.png").pixels
+    np.testing.assert_allclose(saved, expected.clip(0, 1), atol=0.51 / 255)
+
+
+def test_the_live_curve_is_the_residual(app):
+    set_length(app, "15")
+    app.settle()
+    assert app.controls.curves.plot.getAxis("left").labelText == "Residual"
+    heights = app.controls.curves.curves[""].getData()[1]
+    assert 10 ** heights[-1] == pytest.approx(0.01, rel=0.25), "the noise that was added"
+
+
+def test_a_drawn_line_or_circle_sets_the_blur(app):
+    view = app.page.picture
+    zoom_in(app)
+    app.click(app.controls.tools["motion"])
+    app.drag(view, app.position_of(view, 112, 70), app.position_of(view, 100, 79))
+    assert str(app.controls.blur.value()) == "motion:15,36.9"
+    assert app.controls.tool() is None
+    app.click(app.controls.tools["disk"])
+    app.drag(view, app.position_of(view, 100, 70), app.position_of(view, 107, 70))
+    app.settle()
+    assert str(app.page.session.current.choices.blur) == "disk:3.5"
+
+
+def test_the_divider_parts_before_from_after(app):
+    set_length(app, "15")
+    app.settle()
+    view = app.page.picture
+    before, after = (np.round(255 * f.pixels.clip(0, 1)) for f in (view.frame, view.result.frame))
+    change = np.abs(before - after).sum(axis=2)[40:60, 130:180]
+    row, column = np.add(np.unravel_index(change.argmax(), change.shape), (40, 130))
+    assert app.colour_at(view, column, row) == after[row, column].tolist()
+    app.drag(view, QPointF(view.divider_x(), 300), QPointF(view.width() + 50, 300))
+    assert view.divider == 1
+    assert app.colour_at(view, column, row) == before[row, column].tolist()
+
+
+def test_the_preview_follows_the_view_and_is_what_gets_saved(app, blurred_file, tmp_path):
+    zoom_in(app)
+    set_length(app, "15")
+    app.settle()
+    session = app.page.session
+    assert session.current.area == app.page.picture.visible_area() != session.photo.area
+    assert "preview" in app.window.status.text()
+    app.drag(app.page.picture, QPointF(100, 100), QPointF(420, 100))
+    app.wait(lambda: session.current and session.current.area == app.page.picture.visible_area())
+    app.settle()
+    preview = session.current
+
+    app.save(app.page.save_action, tmp_path / "sharp.tif")
+    saved = restorer.read_image(tmp_path / "sharp.tif").pixels
+    np.testing.assert_allclose(saved, from_api(blurred_file).clip(0, 1), atol=0.51 / 255)
+    left, top, width, height = preview.area.getRect()
+    difference = saved[top : top + height, left : left + width] - preview.frame.pixels
+    assert np.sqrt(np.mean(difference**2)) < 0.01
+
+
+def test_the_newest_request_cancels_the_old(app):
+    shown = []
+    app.page.session.changed.connect(lambda: shown.append(app.page.session.result))
+    for length in ("9", "21", "15"):
+        app.controls.blur.forms["motion"].editors["length"].set_value(float(length))
+    app.settle()
+    assert {result.choices.blur.length for result in shown if result} == {15}
+
+
+def test_undo_and_redo(app, monkeypatch):
+    monkeypatch.setattr(history, "_GESTURE_SECONDS", 0)
+    set_length(app, "15")
+    set_length(app, "9")
+    app.page.undo_action.trigger()
+    app.settle()
+    assert app.controls.blur.value().length == app.page.session.finished.choices.blur.length == 15
+    app.page.undo_action.trigger()
+    assert (app.page.picture.result, app.page.undo_action.isEnabled()) == (None, False)
+    app.page.redo_action.trigger()
+    app.page.redo_action.trigger()
+    assert (app.controls.blur.value().length, app.page.redo_action.isEnabled()) == (9, False)
+
+
+def test_one_pull_on_a_slider_is_one_step(monkeypatch):
+    monkeypatch.setattr(history.time, "monotonic", iter([10, 10.1, 10.2, 15]).__next__)
+    steps = history.History("start")
+    for state in "abcd":
+        steps.record(state)
+    assert [steps.move(-1), steps.move(-1)] == ["c", "start"]
+
+
+def test_a_save_that_is_waiting_is_never_dropped_silently(app, tmp_path):
+    zoom_in(app)
+    set_length(app, "15")
+    app.settle()
+    app.page.save_action.trigger()
+    app.answer_dialog(tmp_path / "sharp.png")
+    app.press(app.window.pause_action)
+    app.window.close()
+    app.answer_question("Cancel")
+    assert app.window.isVisible()
+    app.press(app.window.stop_action)
+    assert "was not saved" in app.page.errors.text()
+    assert not (tmp_path / "sharp.png").exists()
+    app.run()
+    assert app.page.session.finished
+
+
+def test_a_blur_larger_than_the_photo_is_refused_until_mended(app):
+    app.choose(app.controls.blur.choice, "disk")
+    app.type(app.controls.blur.forms["disk"], "radius", "120")
+    app.settle()
+    assert "larger than the picture" in app.page.faults.text()
+    assert not app.page.save_action.isEnabled()
+    app.type(app.controls.blur.forms["disk"], "radius", "2")
+    app.settle()
+    assert not app.page.faults.isVisible()
+
+
+def test_a_large_view_previews_its_middle(qapp):
+    area = jobs.preview_area(jobs.QRect(0, 0, 6000, 4000))
+    assert area.width() * area.height() == pytest.approx(1.1e6, rel=0.01)
+    assert (area.center() - jobs.QRect(0, 0, 6000, 4000).center()).manhattanLength() <= 2

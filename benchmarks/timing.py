@@ -10,10 +10,13 @@ from restorer.fast.threads import core_count
 
 
 def side_by_side(
-    contenders: Mapping[str, Callable[[], object]], rounds: int, seconds_each: float = 0.25
+    contenders: Mapping[str, Callable[[], object]],
+    rounds: int,
+    seconds_each: float = 0.25,
+    untimed: int = 3,
 ) -> dict[str, list[float]]:
     """The contenders take turns. Returns each one's mean seconds per call in every round."""
-    for call in [*contenders.values()] * 3:  # compiling and first allocations are not timed
+    for call in [*contenders.values()] * untimed:  # compiling and first allocations are not timed
         call()
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(rounds):

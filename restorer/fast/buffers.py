@@ -5,17 +5,20 @@ that memory from the system each time costs more in page faults than the arithme
 """
 
 import math
+import threading
 from collections import deque
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
 # Below this the allocator recycles by itself; above it, idle blocks would hold too much memory.
-_RECYCLED_BYTES = range(2**16, 2**24 + 1)
+_RECYCLED_BYTES = range(2**16, 2**26 + 1)
+_MOST_IDLE_BYTES = 2**27
 _CACHE_LINE = 64
 
-_idle: deque[NDArray[np.uint8]] = deque(maxlen=8)
+# Blocks return without the lock, as that may happen at any moment on any thread.
+_idle: deque[NDArray[np.uint8]] = deque()
+_taking = threading.Lock()
 
 
 class _Lease:
@@ -40,8 +43,11 @@ def empty(shape: tuple[int, ...]) -> NDArray[np.float32]:
     size = 4 * math.prod(shape) + _CACHE_LINE
     if size not in _RECYCLED_BYTES:
         return np.empty(shape, np.float32)
-    with suppress(IndexError):
-        while (block := _idle.pop()).size != size:
-            pass
-        return np.asarray(_Lease(block, shape))
-    return np.asarray(_Lease(np.empty(size, np.uint8), shape))
+    with _taking:
+        blocks = [_idle.pop() for _ in range(len(_idle))]  # the newest, and warmest, first
+        place = next((i for i, block in enumerate(blocks) if block.size == size), None)
+        chosen = np.empty(size, np.uint8) if place is None else blocks.pop(place)
+        while sum(block.size for block in blocks) > _MOST_IDLE_BYTES or len(blocks) > 12:
+            blocks.pop()
+        _idle.extendleft(blocks)
+    return np.asarray(_Lease(chosen, shape))

@@ -34,7 +34,7 @@ GRAIN = 0.15
 
 
 class PatchProblem(DouglasRachford):
-    """T changes with every call until the schedule ends. After that it is one fixed map."""
+    """T changes with every call until the schedule ends. After that it is constant."""
 
     def __init__(self, observation: Observation) -> None:
         variation = TotalVariation()
@@ -45,7 +45,11 @@ class PatchProblem(DouglasRachford):
 
     def resolvent(self, point: Array, step: float) -> Array:
         turn, self._calls = self._calls - TV_STEPS, self._calls + 1
-        return super().resolvent(point, step) if turn < 0 else self._patch_step(point, turn)
+        if turn < 0:
+            return super().resolvent(point, step)
+        if turn < PATCH_STEPS:
+            self._last = self._patch_step(point, turn)
+        return self._last
 
     def objective(self, point: Array) -> float:
         """The misfit alone: a denoiser has no penalty."""
@@ -56,10 +60,7 @@ class PatchProblem(DouglasRachford):
         if turn == 0:
             self._groups = PatchGroups(estimate)
             split = self._data.blurred(estimate)  # the old one was scaled for another hold
-        if turn < PATCH_STEPS:
-            self._pilot = estimate
-        levels, is_last = self._levels, turn >= PATCH_STEPS - 1
-        fallen = 1 if is_last else turn / (PATCH_STEPS - 1)
+        levels, fallen = self._levels, turn / (PATCH_STEPS - 1)
         sigma = FIRST_SIGMA * (LAST_SIGMA / FIRST_SIGMA) ** fallen
         sigma *= levels.contrast * levels.noise_percent**SIGMA_POWER
         stiffness = STIFFNESS * levels.noise_percent**STIFFNESS_POWER * (levels.noise / sigma) ** 2
@@ -68,8 +69,8 @@ class PatchProblem(DouglasRachford):
         new, sides = buffers.empty(point.shape), self._data.new_sides()
         sides[1], new[2:] = estimate, point[2:]
         self._data.step(new[:2], split, sides, Quadratic(response, response), hold=1, by=1)
-        denoised = self._groups.denoise(new[0], self._pilot, sigma)
-        if is_last:
+        denoised = self._groups.denoise(new[0], estimate, sigma)
+        if fallen == 1:
             denoised = combine((1 - GRAIN, denoised), (GRAIN, new[0]))
         np.maximum(denoised, 0 if levels.is_non_negative else -np.inf, out=new[0])
         return new

@@ -77,7 +77,7 @@ def estimate(
 ) -> None:
     """Add each patch's weighted estimate to `sums`, and its weight to `weights` at its place.
 
-    The first channel has its own mix; the two weaker colours share one.
+    The first channel has its own mix; the two weaker colours share one, from half the group.
     """
     channels, rows, columns = planes.shape
     patches = np.empty((GROUP, AREA), np.float32)
@@ -94,56 +94,57 @@ def estimate(
         for line in range(first_line, min(len(groups), first_line + stripe)):
             for group in groups[line]:
                 for kind in range(len(weights)):
-                    end = channels if kind else 1
-                    for k in range(GROUP):
+                    end, members = (channels, group[: GROUP // 2]) if kind else (1, group[:GROUP])
+                    size = len(members)
+                    for k in range(size):
                         put(mix, k, get_row(all_but, 0) * np.float32(0))
                     for channel in range(kind, end):
-                        _gather(patches, means, pilots, channel * rows * columns, group)
-                        _add_products(mix, patches)
-                    _invert(mix, all_but, (end - kind) * AREA * variance)
-                    for k in range(GROUP):
+                        _gather(patches, means, pilots, channel * rows * columns, members)
+                        _add_products(mix, patches, size)
+                    _invert(mix, size, all_but, (end - kind) * AREA * variance)
+                    for k in range(size):
                         noise_kept = total(get_row(mix, k) * get_row(mix, k)) - 2 * mix[k, k] + 1
                         trust[k] = 1 / (noise_kept + 0.05) ** 2
-                        flat_weights[kind * rows * columns + group[k]] += trust[k]
+                        flat_weights[kind * rows * columns + members[k]] += trust[k]
                     for channel in range(kind, end):
                         origin = channel * rows * columns
-                        _gather(patches, means, planes, origin, group)
-                        _scatter(sums, origin, group, patches, means, mix, trust)
+                        _gather(patches, means, planes, origin, members)
+                        _scatter(sums, origin, members, patches, means, mix, trust)
 
 
 @subroutine
 def _gather(patches: Array, means: Array, planes: Array, origin: int, group: Indices) -> None:
-    for k in range(GROUP):
+    for k in range(len(group)):
         patch = load(planes, origin + group[k])
         means[k] = total(patch) * np.float32(1 / AREA)
         put(patches, k, patch - means[k])
 
 
 @subroutine
-def _add_products(products: Array, patches: Array) -> None:
+def _add_products(products: Array, patches: Array, size: int) -> None:
     """Add PPᵀ to the lower triangle."""
-    for i in range(GROUP):
+    for i in range(size):
         patch = get_patch(patches, i)
         for j in range(i + 1):
             products[i, j] += total(patch * get_patch(patches, j))
 
 
 @subroutine
-def _invert(matrix: Array, all_but: Array, variance: Any) -> None:
+def _invert(matrix: Array, size: int, all_but: Array, variance: Any) -> None:
     """From the lower triangle of G to (G/variance + I)⁻¹, in place, by Gauss-Jordan."""
     energy = np.float32(0)
-    for i in range(GROUP):
+    for i in range(size):
         energy += matrix[i, i]
         for j in range(i):
             matrix[j, i] = matrix[i, j]
     scale = np.float32(1 / max(variance, _LEAST_VARIANCE_SHARE * energy))
     one = get_row(all_but, 0) * np.float32(0) + np.float32(1)
-    for i in range(GROUP):
+    for i in range(size):
         put(matrix, i, get_row(matrix, i) * scale + one - get_row(all_but, i))
-    for i in range(GROUP):
+    for i in range(size):
         mask = get_row(all_but, i)
         pivot = (get_row(matrix, i) * mask + (one - mask)) * (np.float32(1) / matrix[i, i])
-        for row in range(GROUP):
+        for row in range(size):
             put(matrix, row, get_row(matrix, row) * mask - pivot * matrix[row, i])
         put(matrix, i, pivot)
 
@@ -152,9 +153,9 @@ def _invert(matrix: Array, all_but: Array, variance: Any) -> None:
 def _scatter(
     sums: Array, origin: int, group: Indices, patches: Array, means: Array, mix: Array, trust: Array
 ) -> None:
-    for i in range(0, GROUP, 2):  # two at once, so that each loaded patch is used twice
+    for i in range(0, len(group), 2):  # two at once, so that each loaded patch is used twice
         first, second = get_patch(patches, i) + means[i], get_patch(patches, i + 1) + means[i + 1]
-        for j in range(GROUP):
+        for j in range(len(group)):
             patch = get_patch(patches, j)
             first, second = first - patch * mix[i, j], second - patch * mix[i + 1, j]
         accumulate(sums, origin + group[i], first * trust[i])

@@ -1,4 +1,4 @@
-"""The compiled loops of the data term. `numbers` holds hold, clipped_from, offset and scale."""
+"""The data term's compiled loops, on one plane. `numbers` holds hold, clipped_from, offset and scale."""
 
 from typing import Any
 
@@ -15,44 +15,48 @@ def reflect(tickets: Tickets, out: Array, split: Array, observed: Array, numbers
     hold, clipped_from, offset, scale = numbers[0], numbers[1], numbers[2], numbers[3]
     zero, half, one, two = np.float32(0), np.float32(0.5), np.float32(1), np.float32(2)
     pull, poisson_pull = one / (one + hold), scale / hold
-    channels, rows, columns = split.shape
+    rows, columns = split.shape
     while True:
         first, last = next_rows(tickets, rows)
         if first >= last:
             return
-        for channel in range(channels):
-            for row in range(first, last):
-                s, b, result = split[channel, row], observed[channel, row], out[channel, row]
-                for i in range(columns):
-                    v = s[i] + pull * (b[i] - s[i])
-                    if scale > 0:
-                        middle = half * (s[i] + offset - poisson_pull)
-                        spread = middle * middle + poisson_pull * max(b[i] + offset, zero)
-                        v = middle + np.sqrt(spread) - offset
-                    is_free = (b[i] != b[i]) | ((b[i] >= clipped_from) & (s[i] > b[i]))
-                    result[i] = s[i] if is_free else two * v - s[i]
+        for row in range(first, last):
+            s, b, result = split[row], observed[row], out[row]
+            for i in range(columns):
+                v = s[i] + pull * (b[i] - s[i])
+                if scale > 0:
+                    middle = half * (s[i] + offset - poisson_pull)
+                    spread = middle * middle + poisson_pull * max(b[i] + offset, zero)
+                    v = middle + np.sqrt(spread) - offset
+                is_free = (b[i] != b[i]) | ((b[i] >= clipped_from) & (s[i] > b[i]))
+                result[i] = s[i] if is_free else two * v - s[i]
 
 
 @compiled
 def solve(
-    tickets: Tickets, spectra: Any, response: Any, stiffness: Array, pull: Array, hold: Any
+    tickets: Tickets,
+    first_side: Any,
+    second_side: Any,
+    response: Any,
+    stiffness: Array,
+    pull: Array,
+    hold: Any,
 ) -> None:
     """Turn the spectra of the two right-hand sides into those of x and Dx, in place."""
-    _, channels, rows, columns = spectra.shape
+    rows, columns = response.shape
     while True:
         first, last = next_rows(tickets, rows)
         if first >= last:
             return
-        for channel in range(channels):
-            for row in range(first, last):
-                data, prior = spectra[0, channel, row], spectra[1, channel, row]
-                for i in range(columns):
-                    a, b, p = response[row, i].real, response[row, i].imag, pull[row, i]
-                    gain = np.float32(1) / (hold * (a * a + b * b) + stiffness[row, i])
-                    real = gain * (hold * (a * data[i].real + b * data[i].imag) + p * prior[i].real)
-                    imag = gain * (hold * (a * data[i].imag - b * data[i].real) + p * prior[i].imag)
-                    data[i] = complex(real, imag)
-                    prior[i] = complex(a * real - b * imag, a * imag + b * real)
+        for row in range(first, last):
+            data, prior = first_side[row], second_side[row]
+            for i in range(columns):
+                a, b, p = response[row, i].real, response[row, i].imag, pull[row, i]
+                gain = np.float32(1) / (hold * (a * a + b * b) + stiffness[row, i])
+                real = gain * (hold * (a * data[i].real + b * data[i].imag) + p * prior[i].real)
+                imag = gain * (hold * (a * data[i].imag - b * data[i].real) + p * prior[i].imag)
+                data[i] = complex(real, imag)
+                prior[i] = complex(a * real - b * imag, a * imag + b * real)
 
 
 @compiled
@@ -69,19 +73,18 @@ def relax(
 ) -> None:
     """out = split + by·(Dx − v). `sums` gets each row's squared residual and its pixel count."""
     clipped_from, zero, half, one = numbers[1], np.float32(0), np.float32(0.5), np.float32(1)
-    channels, rows, columns = split.shape
+    rows, columns = split.shape
     while True:
         first, last = next_rows(tickets, rows)
         if first >= last:
             return
-        for channel in range(channels):
-            for row in range(first, last):
-                s, r, result = split[channel, row], reflected[channel, row], out[channel, row]
-                d, b = blurred[channel, row], observed[channel, row]
-                squares = count = zero
-                for i in range(columns):
-                    result[i] = s[i] + by * (d[i] - half * (s[i] + r[i]))
-                    is_measured = b[i] < clipped_from  # which NaN is not
-                    squares += (d[i] - b[i]) * (d[i] - b[i]) if is_measured else zero
-                    count += one if is_measured else zero
-                sums[channel, row, 0], sums[channel, row, 1] = squares, count
+        for row in range(first, last):
+            s, r, result = split[row], reflected[row], out[row]
+            d, b = blurred[row], observed[row]
+            squares = count = zero
+            for i in range(columns):
+                result[i] = s[i] + by * (d[i] - half * (s[i] + r[i]))
+                is_measured = b[i] < clipped_from  # which NaN is not
+                squares += (d[i] - b[i]) * (d[i] - b[i]) if is_measured else zero
+                count += one if is_measured else zero
+            sums[row, 0], sums[row, 1] = squares, count

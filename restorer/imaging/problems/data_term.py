@@ -54,15 +54,18 @@ class DataTerm:
         """
         from restorer.imaging.problems import data_loops
 
-        threads = threads_for(split)
+        threads = threads_for(split[0])
         numbers = np.array([hold, self._clipped_from, self._offset, self._scale], np.float32)
-        share(data_loops.reflect, sides[0], split, self._observed, numbers, threads=threads)
-        spectra = transform(sides)
-        share(data_loops.solve, spectra, self._response, *quadratic, numbers[0], threads=threads)
-        out[0], blurred = invert(spectra, split.shape[-1])
         sums = np.empty((*split.shape[:2], 2))
-        arguments = out[1], sums, split, sides[0], blurred, self._observed
-        share(data_loops.relax, *arguments, numbers, np.float32(by), threads=threads)
+        for c, observed in enumerate(self._observed):  # a channel at a time stays in the cache
+            share(data_loops.reflect, sides[0, c], split[c], observed, numbers, threads=threads)
+            spectra = transform(sides[0, c]), transform(sides[1, c])
+            share(
+                data_loops.solve, *spectra, self._response, *quadratic, numbers[0], threads=threads
+            )
+            out[0, c], blurred = (invert(spectrum, split.shape[-1]) for spectrum in spectra)
+            arguments = out[1, c], sums[c], split[c], sides[0, c], blurred, observed
+            share(data_loops.relax, *arguments, numbers, np.float32(by), threads=threads)
         self.last_residual = math.sqrt(sums[..., 0].sum() / max(1, sums[..., 1].sum()))
 
     def new_sides(self) -> Array:

@@ -40,7 +40,8 @@ class DouglasRachford(ImageProblem):
         self._quadratic = Quadratic(stiffness * gram, np.full_like(gram, stiffness))
         self._threshold = weight / stiffness
         guess = canvas.with_guessed_margin(observation.filled)
-        self.start = np.concatenate([guess[None], guess[None], regulariser.analyse(guess)])
+        self.start = buffers.empty((2 + regulariser.depth, *guess.shape))
+        self.start[:2], self.start[2:] = guess, regulariser.analyse(guess)
 
     def forward(self, point: Array) -> Array:
         return np.zeros_like(point)

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from restorer.deblur import lamps
-from restorer.deblur.light import to_linear, to_srgb
 from restorer.errors import RestorerError
 from restorer.fast.arrays import Array
 from restorer.imaging.kernels import Kernel, require_fit
+from restorer.imaging.light import to_linear, to_srgb
 from restorer.imaging.observation import Observation
 from restorer.imaging.pixels import Pixels, from_planes, to_planes, white_level
 from restorer.imaging.priors import PRIORS, Patch, Prior

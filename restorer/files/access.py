@@ -1,6 +1,7 @@
 """Opening files for reading and replacing them atomically, with errors in plain words."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Collection, Iterator
@@ -30,8 +31,8 @@ def opened(path: Path, kind: str) -> Iterator[BinaryIO]:
                 raise RestorerError("the file is empty.")
             yield file
         except RestorerError as error:
-            reason = str(error)
-            raise RestorerError(f"Cannot read {path}: {reason[0].lower()}{reason[1:]}") from error
+            reason = re.sub(r"^(The|A) ", lambda article: article[0].lower(), str(error))
+            raise RestorerError(f"Cannot read {path}: {reason}") from error
         except MemoryError as error:
             raise RestorerError(f"Cannot read {path}: there is not enough memory.") from error
         except Exception as error:  # decoders have no common type for damaged input

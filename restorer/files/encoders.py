@@ -10,7 +10,7 @@ import PIL.Image
 from numpy.typing import NDArray
 from PIL import PngImagePlugin, TiffImagePlugin
 
-from restorer.files.exif import SUBDIRECTORIES
+from restorer.files.exif import SUBDIRECTORIES, parse_exif
 from restorer.files.image import Metadata
 
 _JPEG_QUALITY = 95
@@ -59,8 +59,7 @@ def tiff(file: BinaryIO, samples: NDArray[Any], metadata: Metadata) -> None:
     """Deflate-compressed, with alpha marked as straight."""
     import tifffile
 
-    exif = PIL.Image.Exif()
-    exif.load(metadata.exif or b"")
+    exif = parse_exif(metadata.exif)
     subdirectories = {tag: exif.get_ifd(tag) for tag in SUBDIRECTORIES if tag in exif}
     channels = np.atleast_3d(samples).shape[2]
     is_big = samples.nbytes > _CLASSIC_TIFF_BYTES

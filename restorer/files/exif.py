@@ -29,6 +29,12 @@ SUBDIRECTORIES = (IFD.Exif, IFD.GPSInfo)
 _STALE_TAGS = (IFD.Interop, Base.ExifImageWidth, Base.ExifImageHeight)
 
 
+def parse_exif(block: bytes | None) -> Exif:
+    exif = Exif()
+    exif.load(block or b"")
+    return exif
+
+
 def portable_exif(load: Callable[[], Exif]) -> tuple[bytes | None, object]:
     """The block to carry over, and the orientation that was taken out of it.
 

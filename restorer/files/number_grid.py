@@ -91,10 +91,10 @@ def _without_titles(rows: list[_Row]) -> list[_Row]:
     for position, (_, cells) in enumerate(rows):
         filled = [cell for cell in cells if cell]
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
-        is_one_cell_typo = len(filled) == 1 and re.fullmatch(r"[\d.,+-]\S*", filled[0])
+        starts_like_data = bool(filled and re.fullmatch(r"[\d.,+-]\S*", filled[0]))
         as_wide_as_data = len(filled) == sum(map(bool, rows[-1][1]))
         if numbers == len(filled) or (
-            as_wide_as_data and (2 * numbers >= len(filled) or is_one_cell_typo)
+            as_wide_as_data and (starts_like_data or 2 * numbers >= len(filled))
         ):
             return rows[position:]
     return []

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from restorer.errors import SettingError
 from restorer.files.access import PathLike, opened
 from restorer.files.image import Image
-from restorer.files.readers import npy, pillow, png, pnm, tiff
+from restorer.files.readers import avif, heic, npy, pillow, png, pnm, tiff
 from restorer.files.samples import SAMPLE_PREFIX, sample_path
 
 _READERS: dict[bytes, Callable[[BinaryIO, int], Image]] = {
@@ -18,6 +18,8 @@ _READERS: dict[bytes, Callable[[BinaryIO, int], Image]] = {
     rb"II[*+]\0|MM\0[*+]": tiff.read,
     rb"P[2356][\s#]": pnm.read,
     rb"\x93NUMPY": npy.read,
+    rb"(?s)....ftyp(....){0,8}?avi[fs]": avif.read,
+    rb"(?s)....ftyp(hei[cxms]|hev[cx]|m[is]f1)": heic.read,
 }
 
 
@@ -49,7 +51,7 @@ def picture_name(source: PathLike) -> str:
 
 def decode_image(file: BinaryIO, page: int = 1) -> Image:
     """Read from an open file."""
-    head = file.read(16)
+    head = file.read(48)
     file.seek(0)
     reader = next((read for magic, read in _READERS.items() if re.match(magic, head)), pillow.read)
     return reader(file, page - 1)

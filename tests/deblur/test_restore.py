@@ -5,8 +5,8 @@ from scipy import signal
 
 import restorer
 from restorer import RestorerError, RestorerWarning, motion_kernel
-from restorer.deblur.light import to_linear, to_srgb
 from restorer.deblur.photo import Capture, Recipe, observe, restoring
+from restorer.imaging.light import to_linear, to_srgb
 from restorer.imaging.priors import PRIORS
 
 each_prior = pytest.mark.parametrize("prior", PRIORS)

@@ -1,5 +1,8 @@
+import imagecodecs
 import numpy as np
+import PIL.Image
 import pytest
+import tifffile
 from driver import colours
 from PySide6.QtCore import QPointF, QSize
 from PySide6.QtWidgets import QAbstractSpinBox, QScrollArea, QSlider
@@ -99,3 +102,28 @@ def test_scrolling_the_panel_does_not_change_a_setting(app):
     box = app.controls.blur.forms["motion"].editors["length"].widget.box
     app.wheel(box, QPointF(5, 5), 3)
     assert box.value() == 20
+
+
+def test_colours_are_shown_through_the_embedded_profile(open_window, tmp_path):
+    linear = imagecodecs.cms_profile(
+        "rgb", whitepoint=(0.3127, 0.329), primaries=(0.64, 0.33, 0.3, 0.6, 0.15, 0.06), gamma=1.0
+    )
+    PIL.Image.new("RGB", (50, 40), (55, 0, 255)).save(tmp_path / "a.png", icc_profile=bytes(linear))
+    app = open_window(tmp_path / "a.png")
+    assert app.colour_at(app.panes[0].view, 20, 20) == pytest.approx([128, 0, 255], abs=2)
+
+
+def test_twelve_bits_in_a_sixteen_bit_file_are_visible(show):
+    app = show(np.tile(np.array([1000, 4000], "u2").repeat(25), (40, 1)))
+    assert [app.colour_at(app.panes[0].view, x, 20)[0] for x in (10, 40)] == [64, 255]
+
+
+def test_the_page_can_be_chosen(open_window, tmp_path):
+    pages = np.array([10, 20, 30], "u1").repeat(40 * 50).reshape(3, 40, 50)
+    tifffile.imwrite(tmp_path / "a.tif", pages, photometric="minisblack")
+    app = open_window(tmp_path / "a.tif")
+    assert "3 pages" in app.page.notes.text()
+    assert app.controls.source.page.isVisible()
+    app.controls.source.page.setValue(3)
+    app.settle()
+    assert app.colour_at(app.panes[0].view, 20, 20) == [30] * 3

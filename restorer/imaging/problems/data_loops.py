@@ -1,4 +1,7 @@
-"""The data term's compiled loops, on one plane. `numbers` holds hold, clipped_from, offset and scale."""
+"""The data term's compiled loops, on one plane.
+
+`numbers` holds hold, clipped_from, offset and scale.
+"""
 
 from typing import Any
 

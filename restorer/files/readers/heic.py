@@ -1,0 +1,36 @@
+"""HEIC, through an optional decoder."""
+
+from dataclasses import replace
+from typing import BinaryIO
+
+import numpy as np
+
+from restorer.errors import RestorerError
+from restorer.files.exif import parse_exif, portable_exif
+from restorer.files.image import Image, Metadata
+from restorer.files.readers.colour_codes import with_coded_colours
+from restorer.files.readers.common import from_samples, require_page, require_size
+
+
+def read(file: BinaryIO, index: int) -> Image:
+    """The main picture is page 1. The decoder turns it upright, so EXIF's orientation is void."""
+    try:
+        import pillow_heif
+    except ImportError:
+        raise RestorerError(
+            "HEIC needs the 'heic' extra; in Restorer's folder, run: pip install \".[heic]\""
+        ) from None
+
+    container = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    pages = sorted(container, key=lambda page: not page.info["primary"])
+    require_page(index, len(pages))
+    page = pages[index]
+    require_size(*page.size[::-1])
+    image = from_samples(np.asarray(page), 2 ** page.info["bit_depth"] - 1)
+    exif, _ = portable_exif(lambda: parse_exif(page.info["exif"]))
+    metadata = Metadata(icc_profile=page.info.get("icc_profile") or None, exif=exif)
+    image = replace(image, metadata=metadata, page_count=len(pages))
+    codes = page.info.get("nclx_profile", {})
+    return with_coded_colours(
+        image, codes.get("color_primaries"), codes.get("transfer_characteristics")
+    )

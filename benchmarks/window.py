@@ -108,6 +108,32 @@ def measure_start(cache: str) -> dict[str, float]:
     return report | {"shown": report["shown"] - began}
 
 
+def measure_previews(probe: Probe) -> None:
+    """From a change of the blur to the first picture and to the last, on 512×512 RGB."""
+    import restorer
+    from restorer.gui.photo.page import PhotoPage
+    from restorer.imaging.blurs import Motion
+
+    probe.window.mode_actions[PhotoPage].trigger()
+    page = probe.page = probe.window.page
+    with tempfile.TemporaryDirectory() as folder:
+        blurred = restorer.degrade("sample:astronaut", noise=0.01, bits=8).pixels
+        restorer.write_image(f"{folder}/blurred.png", blurred, depth=8)
+        page.open(f"{folder}/blurred.png")
+        probe.wait_until_idle()
+    first, last = [], []
+    for turn in range(ROUNDS + 1):
+        began = time.perf_counter()
+        page.picture.drawn.emit(Motion(length=20 + turn / 10, angle=30))
+        probe.wait(lambda: page.session.current)
+        page.picture.repaint()
+        first.append(time.perf_counter() - began)
+        probe.wait_until_idle()
+        last.append(time.perf_counter() - began)
+    # The first turn loads the compiled code.
+    print(f"Photo preview, first result: {milliseconds(first[1:])}; last: {milliseconds(last[1:])}")
+
+
 def main() -> None:
     from timing import Machine, ratio
 
@@ -150,13 +176,14 @@ def main() -> None:
         probe.wait(lambda: 10 < session.update.comparison.runs[0].iterations < ITERATIONS)
         probe.window.stop_action.trigger()
         stops.append(probe.wait_until_idle())
-    probe.close()
     print(f"Longest gap in a three-way run: {milliseconds(gaps)}")
     print(f"  the window's own longest piece of work: {milliseconds(work)}")
     print(f"  longest gap of an idle process meanwhile: {milliseconds(floor)}")
     print(f"Stop: {milliseconds(stops)}")
     print(f"Streamed/headless time: {ratio(streamed, headless)}")
     print(f"Redraws: {statistics.median(redraws):.1f} a second")
+    measure_previews(probe)
+    probe.close()
     print("A gap is the time between two ticks of a 10 ms timer.")
     print(machine)
 

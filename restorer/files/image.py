@@ -30,7 +30,7 @@ class Image:
         pixels: float32, (rows, columns) or (rows, columns, 3), in the file's own encoding.
             Integers are scaled to [0, 1]; floats are left as stored.
         alpha: float32 opacity of shape (rows, columns), not premultiplied, or None.
-        depth: bits per value: 1 to 16 for integers, 32 for floats and wider integers.
+        depth: bits per value: 1 to 16 for integers, 32 for floats and wide or negative integers.
         metadata: the ICC profile, EXIF and resolution.
         page_count: how many pages or frames the file holds.
         notes: sentences on anything that was converted or left out in reading.

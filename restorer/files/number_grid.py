@@ -56,7 +56,8 @@ def parse_grid(text: str) -> NDArray[np.float64]:
 
 def _without_decoration(line: str) -> str:
     """Drop a comment, and the brackets of a pasted array."""
-    if line.lstrip().startswith(("#", "%", "//")):
+    is_spreadsheet_error = re.match(r"\s*#([A-ZÄÖÜ/0]+[!?]|N/?[AVD]\b|#+[,;\t])", line)
+    if line.lstrip().startswith(("#", "%", "//", "```")) and not is_spreadsheet_error:
         return ""
     return re.sub(r"\s+#\s.*|[\[\]]", "", line)
 

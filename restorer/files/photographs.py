@@ -18,7 +18,12 @@ def pixels_to_restore(image: Image) -> Pixels:
 
 
 def with_restored(image: Image, pixels: Pixels) -> Image:
-    """The image to save. One that came as integers stays between black and white."""
+    """The image to save. Integers stay between black and white, and hidden colours as they were."""
     if image.depth < FLOAT_DEPTH:
-        pixels = pixels.clip(min(0.0, float(image.pixels.min())), 1)
+        pixels = pixels.clip(0, 1)
+    if image.alpha is not None:
+        is_hidden = image.alpha == 0
+        pixels = np.where(
+            is_hidden if pixels.ndim == 2 else is_hidden[..., None], image.pixels, pixels
+        )
     return replace(image, pixels=pixels)

@@ -25,6 +25,7 @@ def test_colours_under_transparent_pixels_do_not_leak(command, tmp_path):
     saved = restorer.read_image(tmp_path / "r.png")
     np.testing.assert_array_equal(saved.alpha, alpha)
     np.testing.assert_allclose(saved.pixels[:, 20:], 0.6, atol=1e-3)
+    assert not saved.pixels[:, :20].any()
 
 
 @pytest.mark.parametrize(

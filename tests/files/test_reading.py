@@ -81,7 +81,7 @@ def test_pictures_come_upright(path, kind, orientation):
         (DEEP[..., 0] >> 4, {"bitspersample": 12}, (DEEP[..., 0] >> 4) / 4095, 12),
         (ROWS > 9, {"photometric": "minisblack"}, ROWS > 9, 1),
         (DEEP.astype("f4") - 7, {"photometric": "rgb"}, DEEP - 7.0, 32),
-        ((ROWS - 9).astype("i2"), {}, (ROWS - 9) / 32767, 16),
+        ((ROWS - 9).astype("i2"), {}, (ROWS - 9) / 32767, 32),
         (
             ROWS.astype("u1"),
             {"colormap": np.outer([1, 0, 2], 100 * np.arange(256)).astype("u2")},

@@ -52,7 +52,8 @@ def from_samples(samples: NDArray[np.generic], white: int | None = None) -> Imag
     if values.ndim == 3 and values.shape[2] in (2, 4):
         values, alpha = values[..., :-1], values[..., -1].copy()
     pixels = np.ascontiguousarray(as_pixels(values))
-    return Image(pixels, alpha, depth=depth if depth <= 16 else FLOAT_DEPTH)
+    fits_integer_formats = depth <= 16 and pixels.min() >= 0
+    return Image(pixels, alpha, depth=depth if fits_integer_formats else FLOAT_DEPTH)
 
 
 def upright(image: Image, orientation: object) -> Image:

@@ -28,9 +28,9 @@ TV_SHARE = 0.7
 # At 1 % noise: the denoiser's first and last σ as shares of the contrast, and the weight of the
 # estimate against the data in units of (noise/σ)². Each follows the noise by a power.
 FIRST_SIGMA, LAST_SIGMA, SIGMA_POWER = 0.08, 0.019, 0.45
-STIFFNESS, STIFFNESS_POWER = 0.24, -0.15
+STIFFNESS, STIFFNESS_POWER = 0.24, -0.1
 # The denoiser flattens the faintest texture; this share of its input puts some back.
-GRAIN = 0.15
+GRAIN = 0.22
 
 
 class PatchProblem(DouglasRachford):

@@ -15,7 +15,7 @@ from restorer.imaging.problems.image_problem import ImageProblem
 from restorer.imaging.problems.regulariser import Regulariser
 
 # These set the speed, not the limit. A weak hold on Dx lets the unobserved margin settle quickly.
-HOLD = 0.06
+HOLD = 0.04
 RELAXATION = 1.85
 # The prox's threshold as a share of the contrast. The larger one converges more slowly, but its
 # early iterates keep more detail and fill unobserved areas sooner.

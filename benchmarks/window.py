@@ -63,6 +63,16 @@ class Probe:
     def wait_until_idle(self) -> float:
         return self.wait(lambda: not any(worker.busy for worker in self.page.workers))
 
+    def run_unwatched(self) -> float:
+        """The seconds for one run, without the timer, which has a cost of its own."""
+        from PySide6.QtCore import QEventLoop
+
+        loop, began = QEventLoop(), time.perf_counter()
+        self.page.session.racer.finished.connect(loop.quit)
+        self.window.run_action.trigger()
+        loop.exec()
+        return time.perf_counter() - began
+
     def close(self) -> None:
         self.window.close()
         self.window.wait_for_workers()
@@ -165,12 +175,14 @@ def main() -> None:
         restorer.compare(session.loaded.original.image, iterations=ITERATIONS)
         headless.append(time.perf_counter() - began)
         updates.clear()
-        probe.window.run_action.trigger()
-        with bystander(floor):
-            streamed.append(probe.wait_until_idle())
-        work.append(probe.longest_work)
-        gaps.append(probe.longest_gap)
+        streamed.append(probe.run_unwatched())
         redraws.append(len(updates) / streamed[-1])
+
+        with bystander(floor):
+            probe.window.run_action.trigger()
+            probe.wait_until_idle()
+        gaps.append(probe.longest_gap)
+        work.append(probe.longest_work)
 
         probe.window.run_action.trigger()
         probe.wait(lambda: 10 < session.update.comparison.runs[0].iterations < ITERATIONS)

@@ -1,8 +1,11 @@
 """Background work. A job is a generator, and what it yields arrives on the window's thread."""
 
+import os
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -38,6 +41,13 @@ class Control:
             self._changed.wait_for(lambda: self._cancelled or not self.paused)
 
 
+def _give_way_to_the_window() -> None:
+    """The solver fills every core. Other systems favour the window's thread by themselves."""
+    if sys.platform == "linux":  # where each thread has its own priority, which its helpers inherit
+        with suppress(OSError):
+            os.nice(10)
+
+
 class Worker(QObject):
     """One thread. A new job cancels the one before it, whose late results are dropped."""
 
@@ -47,7 +57,7 @@ class Worker(QObject):
 
     def __init__(self, name: str, parent: QObject) -> None:
         super().__init__(parent)
-        self._executor = ThreadPoolExecutor(1, thread_name_prefix=f"restorer-{name}")
+        self._executor = ThreadPoolExecutor(1, f"restorer-{name}", _give_way_to_the_window)
         self.control: Control | None = None
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 

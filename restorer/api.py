@@ -161,7 +161,7 @@ def restore(
             have any range.
         kernel: a convolution kernel centred on index size // 2, or text such as `"disk:4"`.
             It cannot be estimated, so None raises `RestorerError`.
-        strength: above 1 is sharper and noisier, below 1 smoother; from 0.05 to 20.
+        strength: above 1 is sharper and noisier, below 1 smoother; from 0.01 to 100.
         prior: "patch", "tv", "wavelet" or "l1".
         noise_model: "gaussian" or "poisson".
         linear_light: take the pixels as sRGB, and the blur as having acted on linear light.

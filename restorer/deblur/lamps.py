@@ -20,21 +20,34 @@ from restorer.imaging.operators.fourier import filtered, transfer_function
 from restorer.imaging.priors import TotalVariation
 from restorer.imaging.problems.douglas_rachford import SKETCHING, DouglasRachford
 
+Region = tuple[slice, slice]
+
 #: A lamp shows after the first number of steps, and has its brightness after the second.
 STEPS_TO_SEE, STEPS_TO_SETTLE = 6, 50
 
 _ASSUMED_NOISE = 0.02  # of the contrast
 # White paper overshoots a little beside its print, and must not count.
 _EXCESS = 0.35  # above the clipping level, as a share of the contrast
-_OUTLINE = 5  # px
+_LEAST_WINDOW, _CONTEXT = 11, 16  # px
 
 
-def may_have_lamps(observation: Observation) -> bool:
-    """Whether some highlight is clipped over an area, not just by noise."""
+def suspect_regions(observation: Observation) -> list[Region]:
+    """Disjoint boxes around the highlights that are clipped over an area, not just by noise."""
     if math.isinf(observation.levels.clipped_from):
-        return False
-    clipped = np.fmax.reduce(observation.planes) >= observation.levels.clipped_from
-    return bool(_solid(_solid(clipped)).any())
+        return []
+    clipped = _solid(_solid(np.fmax.reduce(observation.planes) >= observation.levels.clipped_from))
+    if not clipped.any():
+        return []
+    window = [2 * (max(observation.kernel.shape) + _CONTEXT) + 1] * 2
+    covered, count = scipy.ndimage.maximum_filter(clipped, window), 0
+    while True:  # the boxes of two separate areas may still overlap
+        labels, found = scipy.ndimage.label(covered)
+        boxes: list[Region] = scipy.ndimage.find_objects(labels)
+        if found == count:
+            return boxes
+        count = found
+        for box in boxes:
+            covered[box] = True
 
 
 def smooth_problem(observation: Observation) -> DouglasRachford:
@@ -54,18 +67,32 @@ def _solid(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return np.asarray(mask & np.roll(mask, 1, 1))
 
 
-def without_lamps(observation: Observation, smooth: Array) -> tuple[Observation, Array]:
-    """The observation of the dimmed scene, and the surplus to add to its restoration."""
-    kernel, white = observation.kernel, float(observation.filled.max())
-    lamps = scipy.ndimage.binary_fill_holes(find_lamps(smooth, observation.levels))
-    beside = scipy.ndimage.maximum_filter(lamps, 2 * _OUTLINE + 1)
-    # Even the smooth scene has a dark outline there. Nothing so dark was seen nearby.
-    window = [1, *(max(size, 2 * _OUTLINE) | 1 for size in kernel.shape)]
-    darkest = scipy.ndimage.minimum_filter(observation.filled, window)
-    dimmed = np.where(beside, np.clip(smooth, darkest, white), smooth)
-    lit = _blurred(scipy.ndimage.maximum_filter(lamps, 5)[None].astype(np.float32), kernel) > 1e-4
-    planes = np.where(lit, _blurred(dimmed, kernel), observation.planes).astype(np.float32)
-    return replace(observation, planes=planes), np.where(beside, np.maximum(smooth - white, 0), 0)
+class Dimming:
+    """Takes lamps out of an observation box by box, and puts them back into the result."""
+
+    def __init__(self, observation: Observation) -> None:
+        self.planes = observation.planes.copy()
+        self._surplus = np.zeros_like(self.planes)
+        self._floor = np.full_like(self.planes, -np.inf)
+
+    def take_out(self, box: Region, near: Observation, smooth: Array) -> None:
+        """`near` is the observation within the box, and `smooth` its smooth restoration."""
+        kernel, white = near.kernel, float(near.filled.max())
+        lamps = scipy.ndimage.binary_fill_holes(find_lamps(smooth, near.levels))
+        widened = scipy.ndimage.maximum_filter(lamps, 5)[None].astype(np.float32)
+        lit = _blurred(widened, kernel)[0] > 1e-4
+        window = [max(*kernel.shape, _LEAST_WINDOW) | 1] * 2
+        beside = scipy.ndimage.maximum_filter(lit | lamps, window)
+        # Even a smooth scene has dark fringes there. Allow nothing darker than was seen nearby.
+        floor = np.where(beside, scipy.ndimage.minimum_filter(near.filled, [1, *window]), -np.inf)
+        surplus = np.where(beside, np.maximum(smooth - white, 0), 0)
+        dimmed = np.maximum(smooth - surplus, floor)
+        self.planes[:, *box] = np.where(lit, _blurred(dimmed, kernel), near.planes)
+        self._surplus[:, *box], self._floor[:, *box] = surplus, np.where(surplus > 0, white, floor)
+
+    def put_back(self, restored: Array, region: Region) -> Array:
+        """`restored` is that region of the dimmed scene."""
+        return np.asarray(np.maximum(restored, self._floor[:, *region]) + self._surplus[:, *region])
 
 
 def _blurred(planes: Array, kernel: Kernel) -> Array:

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from restorer.deblur import lamps
+from restorer.deblur.lamps import Region
 from restorer.errors import RestorerError
 from restorer.fast.arrays import Array
 from restorer.imaging.kernels import Kernel, require_fit
@@ -21,22 +23,20 @@ from restorer.solvers.loop import Stopping, StopReason
 from restorer.solvers.momentum import NONE
 from restorer.solvers.problem import Start
 
-Region = tuple[slice, slice]
-
 # Beyond the kernel's reach, a part needs this much around it to look as it does in the whole.
 _CONTEXT = 24
 
 
 class Strength(Settings):
-    """The one control that most photographs need."""
+    """The one control that most photographs need. It divides the noise's assumed variance."""
 
     strength: float = setting(
         1.0,
         "Strength",
         "Above 1 is sharper, with more noise and ringing; below 1 is smoother",
-        minimum=0.05,
-        maximum=20,
-        slider=(0.2, 3),
+        minimum=0.01,
+        maximum=100,
+        slider=(0.1, 3),
         decimals=2,
     )
 
@@ -71,19 +71,13 @@ def build_recipe(strength: object, prior: str, noise_model: str, linear_light: b
 class Progress:
     """A restoration so far, which is finished once `done` is 1.
 
-    `residuals` has the RMS of Dx − b after each iteration.
+    `residuals` has the RMS of Dx − b after each iteration; it is empty while lamps are sought.
     """
 
     done: float
     residuals: tuple[float, ...]
-    _planes: Array
-    _surplus: Array | None
-    _is_linear: bool
-
-    def pixels(self) -> Pixels:
-        """A new array, in the encoding of the input."""
-        planes = self._planes if self._surplus is None else self._planes + self._surplus
-        return from_planes(to_srgb(planes) if self._is_linear else planes).copy()
+    #: Makes a new array, in the encoding of the input.
+    pixels: Callable[[], Pixels]
 
 
 def observe(pixels: Pixels, kernel: Kernel, capture: Capture) -> Observation:
@@ -110,47 +104,54 @@ def restoring(
 ) -> Iterator[Progress]:
     """Yield the region after every iteration. If it is cancelled, it just ends."""
     outer, inner = _with_context(region, whole)
-    levels = replace(whole.levels, noise=whole.levels.noise / recipe.strength.strength)
+    levels = replace(whole.levels, noise=whole.levels.noise / recipe.strength.strength**0.5)
     part = replace(whole, planes=whole.planes[:, *outer], given_levels=levels)
     if np.isnan(part.planes).all():
         part = replace(part, planes=whole.filled[:, *outer])
-    residuals: list[float] = []
+    boxes, begun = lamps.suspect_regions(part), 0.0
+    dimming = lamps.Dimming(part) if boxes else None
 
-    def solving(problem: ImageProblem, stopping: Stopping) -> Iterator[loop.Step]:
-        iterates = ForwardBackward().iterates(problem, Start.at(problem.start), NONE)
-        for step in loop.run(problem.start, iterates, stopping, cancelled=cancelled):
-            if step.stop_reason == StopReason.DIVERGED:
-                raise RestorerError("The restoration diverged; try a lower strength.")
-            if step.stop_reason == StopReason.CANCELLED:
-                return
-            if step.iteration:
-                residuals.append(problem.residual(step.point))
-                yield step
+    def as_result(planes: Array) -> Pixels:
+        planes = dimming.put_back(planes[:, *inner], inner) if dimming else planes[:, *inner]
+        return from_planes(to_srgb(planes) if recipe.capture.linear_light else planes).copy()
 
-    def progress(planes: Array, done: float, surplus: Array | None = None) -> Progress:
-        shown = None if surplus is None else surplus[:, *inner]
-        return Progress(
-            done, tuple(residuals), planes[:, *inner], shown, recipe.capture.linear_light
-        )
-
-    surplus, begun = None, 0.0
-    if lamps.may_have_lamps(part):
-        problem: ImageProblem = lamps.smooth_problem(part)
-        for step in solving(problem, Stopping(iterations=lamps.STEPS_TO_SETTLE, tolerance=0)):
-            smooth, begun = (
-                problem.picture(step.point),
-                0.5 * step.iteration / lamps.STEPS_TO_SETTLE,
-            )
-            yield progress(smooth, begun)
-            if step.iteration == lamps.STEPS_TO_SEE and not lamps.find_lamps(smooth, levels).any():
-                break
-            if step.stop_reason:
-                part, surplus = lamps.without_lamps(part, smooth)
+    if dimming:
+        settling = Stopping(iterations=lamps.STEPS_TO_SETTLE, tolerance=0)
+        for box in boxes:
+            near = replace(part, planes=part.planes[:, *box])
+            smooth = lamps.smooth_problem(near)
+            for step in _solving(smooth, settling, cancelled):
+                begun += 0.5 * near.planes.size / part.planes.size / settling.iterations
+                yield Progress(begun, (), partial(as_result, part.filled))
+                scene = smooth.picture(step.point)
+                is_seen = (
+                    step.iteration != lamps.STEPS_TO_SEE or lamps.find_lamps(scene, levels).any()
+                )
+                if not is_seen:
+                    break
+                if step.stop_reason:
+                    dimming.take_out(box, near, scene)
+        part = replace(part, planes=dimming.planes)
 
     problem = recipe.prior.problem(part)
-    for step in solving(problem, problem.stopping):
-        share = 1.0 if step.stop_reason else step.iteration / problem.stopping.iterations
-        yield progress(problem.picture(step.point), 1 - (1 - begun) * (1 - share), surplus)
+    residuals: tuple[float, ...] = ()
+    for step in _solving(problem, problem.stopping, cancelled):
+        residuals += (problem.residual(step.point),)
+        left = 0.0 if step.stop_reason else 1 - step.iteration / problem.stopping.iterations
+        pixels = partial(as_result, problem.picture(step.point))
+        yield Progress(1 - (1 - begun) * left, residuals, pixels)
+
+
+def _solving(
+    problem: ImageProblem, stopping: Stopping, cancelled: Callable[[], bool]
+) -> Iterator[loop.Step]:
+    """Plain iteration, without its start and without a step that only says "cancelled"."""
+    iterates = ForwardBackward().iterates(problem, Start.at(problem.start), NONE)
+    for step in loop.run(problem.start, iterates, stopping, cancelled=cancelled):
+        if step.stop_reason == StopReason.DIVERGED:
+            raise RestorerError("The restoration diverged; try a lower strength.")
+        if step.iteration and step.stop_reason != StopReason.CANCELLED:
+            yield step
 
 
 def _with_context(region: Region, whole: Observation) -> tuple[Region, Region]:

@@ -9,12 +9,13 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Tickets = NDArray[np.int64]
+T = TypeVar("T")
 
 
 @cache
@@ -51,3 +52,11 @@ def share(loop: Callable[..., None], *arguments: Any, threads: int) -> None:
     for job in jobs:
         if not job.cancel():
             job.result()
+
+
+def both(first: Callable[[], T], second: Callable[[], T], *, threads: int) -> tuple[T, T]:
+    """Call two functions that release the GIL, side by side if a second thread is worth it."""
+    if min(threads, core_count()) < 2:
+        return first(), second()
+    job = _helpers().submit(second)
+    return first(), second() if job.cancel() else job.result()

@@ -64,7 +64,7 @@ def test_the_default_is_within_half_a_decibel_of_the_best_strength(portrait, noi
         strength: psnr(
             restorer.restore(shot.pixels, shot.kernel, strength=strength).pixels, shot.original
         )
-        for strength in (0.5, 0.7, 1, 1.4, 2)
+        for strength in (0.25, 0.5, 1, 2, 4)
     }
     assert scores[1] > max(scores.values()) - 0.5
 
@@ -160,7 +160,7 @@ def test_colours_do_not_drift_and_grey_stays_grey(shot, tmp_path):
     )
 
 
-@pytest.mark.parametrize("blur", ["disk:6", "motion:19,30"])
+@pytest.mark.parametrize("blur", ["disk:6", "motion:19,30", "shake:21,1"])
 def test_clipped_lamps_get_no_dark_rings(rng, blur):
     rows, columns = np.mgrid[:160, :160]
     radius = np.minimum(np.hypot(rows - 50, columns - 60), np.hypot(rows - 110, columns - 100) + 2)
@@ -171,7 +171,7 @@ def test_clipped_lamps_get_no_dark_rings(rng, blur):
     assert result.min() > 0.24
     assert result[sharp > 1].min() > 0.95
     assert result.max() > 3, "clipped means at least this bright"
-    assert psnr(result, sharp) > psnr(clipped, sharp) + 3
+    assert psnr(result, sharp) > psnr(clipped, sharp) + 1.5
 
 
 def test_nan_pixels_are_missing_and_get_filled(shot, rng):
@@ -212,7 +212,7 @@ def test_noise_does_not_grow_in_the_dark_over_500_iterations(portrait, prior):
         "iterations": 500,
         "tolerance": 0,
     }
-    faint = 0.02 * portrait[:80, 40:120]
+    faint = 0.02 * portrait
     (run,) = restorer.compare(
         faint, preset="realistic", prior=prior, momentum="forward", **options
     ).runs

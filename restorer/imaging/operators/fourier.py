@@ -1,17 +1,22 @@
 """Convolution through the FFT, whose cost does not depend on the kernel."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from restorer.fast import buffers
 from restorer.fast.arrays import Array, combine
-from restorer.fast.threads import core_count
+from restorer.fast.threads import both, threads_for
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.operators.convolution import Convolution
 
 Spectrum = NDArray[np.complexfloating[Any, Any]]
+
+_BLOCK_VALUES = 2**16
 
 
 def on_periodic_grid(kernel: Kernel, shape: tuple[int, int]) -> Array:
@@ -31,22 +36,41 @@ def transfer_function(kernel: Kernel, shape: tuple[int, int]) -> Spectrum:
 
 
 def transform(planes: Array) -> Spectrum:
-    """The half spectrum of each plane."""
-    return np.asarray(scipy.fft.rfft2(planes, workers=core_count()))
+    """The half spectrum of each plane, in single precision."""
+    columns = planes.shape[-1]
+    spectrum = buffers.empty((*planes.shape[:-1], 2 * (columns // 2 + 1))).view(np.complex64)
+    _by_blocks(scipy.fft.rfft, planes, spectrum)
+    return np.asarray(scipy.fft.fft(spectrum, axis=-2, overwrite_x=True))
 
 
-def invert(spectrum: Spectrum, columns: int) -> Array:
-    """The planes of a half spectrum, which is destroyed."""
-    # Two calls, because irfft2 copies its input even when it may overwrite it.
-    spectrum = scipy.fft.ifft(spectrum, axis=-2, overwrite_x=True, workers=core_count())
-    return np.asarray(scipy.fft.irfft(spectrum, columns, workers=core_count()))
+def invert(spectrum: Spectrum, out: Array) -> Array:
+    """Fill contiguous planes from their half spectrum, which is destroyed."""
+    spectrum = scipy.fft.ifft(spectrum, axis=-2, overwrite_x=True)
+    _by_blocks(partial(scipy.fft.irfft, n=out.shape[-1]), spectrum, out)
+    return out
+
+
+def _by_blocks(along_rows: Callable[[Any], Any], source: NDArray[Any], out: NDArray[Any]) -> None:
+    """SciPy allocates its results. Small ones stay in the cache and cost no page faults."""
+    source, out = (array.reshape(-1, array.shape[-1]) for array in (source, out))
+    rows = 16 * max(1, _BLOCK_VALUES // (16 * source.shape[1]))
+    for top in range(0, len(source), rows):
+        out[top : top + rows] = along_rows(source[top : top + rows])
 
 
 def filtered(planes: Array, response: Spectrum | Array) -> Array:
     """Multiply each plane's spectrum by a frequency response."""
-    spectrum = transform(planes)
-    spectrum *= response
-    return invert(spectrum, planes.shape[-1])
+    result = buffers.empty(planes.shape)
+
+    def filter_planes(channels: range) -> None:
+        for channel in channels:
+            spectrum = transform(planes[channel])
+            spectrum *= response
+            invert(spectrum, result[channel])
+
+    halves = (partial(filter_planes, range(first, len(planes), 2)) for first in (0, 1))
+    both(*halves, threads=min(len(planes), threads_for(planes)))
+    return result
 
 
 class FourierConvolution(Convolution):

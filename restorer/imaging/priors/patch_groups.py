@@ -9,7 +9,7 @@ overlap, those that let less noise through count for more.
 import numpy as np
 
 from restorer.fast import buffers
-from restorer.fast.arrays import Array
+from restorer.fast.arrays import Array, combine
 from restorer.fast.threads import share, threads_for
 
 SPACING = 7
@@ -64,8 +64,11 @@ class PatchGroups:
         """In uncorrelated colours, and large enough to hold a group."""
         lacking = [(0, 0), *((0, max(0, _LEAST_SIZE - size)) for size in planes.shape[1:])]
         planes = np.pad(planes, lacking, "wrap") if np.any(lacking) else planes
-        return np.ascontiguousarray(_mixed(self._colours, planes))
+        return _mixed(self._colours, planes)
 
 
 def _mixed(matrix: Array, planes: Array) -> Array:
-    return np.asarray(np.einsum("ij,jkl->ikl", matrix, planes))
+    result, planes = buffers.empty(planes.shape), np.ascontiguousarray(planes)
+    for channel, weights in enumerate(matrix):
+        result[channel] = combine(*zip(weights.tolist(), planes, strict=True))
+    return result

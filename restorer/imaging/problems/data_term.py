@@ -6,13 +6,14 @@ way the prox has a closed form, and the rest of the work is a division of spectr
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from restorer.fast import buffers
 from restorer.fast.arrays import Array
-from restorer.fast.threads import share, threads_for
+from restorer.fast.threads import both, share, threads_for
 from restorer.imaging.observation import Observation
 from restorer.imaging.operators.fourier import filtered, invert, transfer_function, transform
 from restorer.imaging.problems.canvas import Canvas
@@ -50,7 +51,7 @@ class DataTerm:
         """One Douglas-Rachford step: out[0] gets x, and out[1] the next `split`, relaxed `by`.
 
         x solves (hold·DᵀD + Q)x = hold·Dᵀ(2·prox(split) − split) + Pq. The caller puts q in
-        sides[1]; sides[0] is scratch.
+        sides[1]; both sides are then used as scratch.
         """
         from restorer.imaging.problems import data_loops
 
@@ -59,11 +60,16 @@ class DataTerm:
         sums = np.empty((*split.shape[:2], 2))
         for c, observed in enumerate(self._observed):  # a channel at a time stays in the cache
             share(data_loops.reflect, sides[0, c], split[c], observed, numbers, threads=threads)
-            spectra = transform(sides[0, c]), transform(sides[1, c])
+            spectra = both(*(partial(transform, side[c]) for side in sides), threads=threads)
             share(
                 data_loops.solve, *spectra, self._response, *quadratic, numbers[0], threads=threads
             )
-            out[0, c], blurred = (invert(spectrum, split.shape[-1]) for spectrum in spectra)
+            blurred = sides[1, c]
+            both(
+                partial(invert, spectra[0], out[0, c]),
+                partial(invert, spectra[1], blurred),
+                threads=threads,
+            )
             arguments = out[1, c], sums[c], split[c], sides[0, c], blurred, observed
             share(data_loops.relax, *arguments, numbers, np.float32(by), threads=threads)
         self.last_residual = math.sqrt(sums[..., 0].sum() / max(1, sums[..., 1].sum()))

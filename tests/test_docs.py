@@ -1,0 +1,57 @@
+"""The examples in the manual and in the public docstrings run, and the links lead somewhere."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import restorer
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/reference.md"])
+def test_commands(command, page):
+    lines = re.findall(r"^restorer (.*)$", (ROOT / page).read_text("utf-8"), re.MULTILINE)
+    assert lines
+    assert [command(*shlex.split(line))[0] for line in lines] == [0] * len(lines)
+
+
+def test_python_example():
+    page = str(ROOT / "docs" / "reference.md")
+    failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
+    assert (failed, attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("name", ["compare", "degrade", "restore", "motion_kernel", "read_image"])
+def test_docstring_examples(name):
+    (examples,) = doctest.DocTestFinder().find(getattr(restorer, name))
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_links():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            path = page.parent / target if target else page
+            assert path.exists()
+            assert (
+                not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower()
+            )
+
+
+def test_the_public_names():
+    """They are a promise: a name may be added here, but never removed."""
+    assert set(restorer.__all__) == {
+        *("compare", "degrade", "restore", "motion_kernel", "read_image", "write_image"),
+        *("Comparison", "Degraded", "Image", "Restoration", "Run"),
+        *("RestorerError", "RestorerWarning"),
+    }

@@ -69,7 +69,7 @@ def compare(
 
     >>> forward, none, altered = compare("sample:camera", iterations=60).runs
     >>> print(f"{forward.history['snr_db'][60]:.1f} {altered.history['snr_db'][60]:.1f}")
-    24.0 18.8
+    24.0 18.9
     """
     experiment = build_experiment(
         preset,

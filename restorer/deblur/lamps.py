@@ -14,6 +14,7 @@ import scipy
 from numpy.typing import NDArray
 
 from restorer.fast.arrays import Array
+from restorer.imaging.degradation import unwrapped_part
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.observation import Levels, Observation
 from restorer.imaging.operators.fourier import filtered, transfer_function
@@ -26,8 +27,8 @@ Region = tuple[slice, slice]
 STEPS_TO_SEE, STEPS_TO_SETTLE = 6, 50
 
 _ASSUMED_NOISE = 0.02  # of the contrast
-# White paper overshoots a little beside its print, and must not count.
-_EXCESS = 0.35  # above the clipping level, as a share of the contrast
+# White paper overshoots beside its print, and must not count.
+_EXCESS = 0.8  # above white, as a share of white
 _LEAST_WINDOW, _CONTEXT = 11, 16  # px
 
 
@@ -57,8 +58,14 @@ def smooth_problem(observation: Observation) -> DouglasRachford:
     return DouglasRachford(observation, prior.regulariser, prior.automatic_weight(noisy), SKETCHING)
 
 
-def find_lamps(smooth: Array, levels: Levels) -> NDArray[np.bool_]:
-    return _solid(smooth.max(axis=0) > levels.clipped_from + _EXCESS * levels.contrast)
+def shows_lamps(early: Array, levels: Levels) -> bool:
+    """Whether an unfinished smooth restoration is on its way to having a lamp."""
+    return bool(_brighter(early, levels, _EXCESS / 2).any())
+
+
+def _brighter(smooth: Array, levels: Levels, excess: float) -> NDArray[np.bool_]:
+    white = max(levels.clipped_from, levels.contrast)
+    return _solid(smooth.max(axis=0) > levels.clipped_from + excess * white)
 
 
 def _solid(mask: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -78,7 +85,7 @@ class Dimming:
     def take_out(self, box: Region, near: Observation, smooth: Array) -> None:
         """`near` is the observation within the box, and `smooth` its smooth restoration."""
         kernel, white = near.kernel, float(near.filled.max())
-        lamps = scipy.ndimage.binary_fill_holes(find_lamps(smooth, near.levels))
+        lamps = scipy.ndimage.binary_fill_holes(_brighter(smooth, near.levels, _EXCESS))
         widened = scipy.ndimage.maximum_filter(lamps, 5)[None].astype(np.float32)
         lit = _blurred(widened, kernel)[0] > 1e-4
         window = [max(*kernel.shape, _LEAST_WINDOW) | 1] * 2
@@ -99,7 +106,4 @@ def _blurred(planes: Array, kernel: Kernel) -> Array:
     margins = [(0, 0), *((size - 1 - size // 2, size // 2) for size in kernel.shape)]
     extended = np.pad(planes, margins, "edge")
     response = transfer_function(kernel, (extended.shape[1], extended.shape[2]))
-    top, left = margins[1][0], margins[2][0]
-    return filtered(extended, response)[
-        :, top : top + planes.shape[1], left : left + planes.shape[2]
-    ]
+    return filtered(extended, response)[:, *unwrapped_part(kernel, extended.shape[1:])]

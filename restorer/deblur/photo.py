@@ -25,6 +25,8 @@ from restorer.solvers.problem import Start
 
 # Beyond the kernel's reach, a part needs this much around it to look as it does in the whole.
 _CONTEXT = 24
+# Without inertia, any step below 2 converges, and a long one is fastest.
+_OVER_RELAXED = ForwardBackward(step="1.85")
 
 
 class Strength(Settings):
@@ -124,10 +126,7 @@ def restoring(
                 begun += 0.5 * near.planes.size / part.planes.size / settling.iterations
                 yield Progress(begun, (), partial(as_result, part.filled))
                 scene = smooth.picture(step.point)
-                is_seen = (
-                    step.iteration != lamps.STEPS_TO_SEE or lamps.find_lamps(scene, levels).any()
-                )
-                if not is_seen:
+                if step.iteration == lamps.STEPS_TO_SEE and not lamps.shows_lamps(scene, levels):
                     break
                 if step.stop_reason:
                     dimming.take_out(box, near, scene)
@@ -146,7 +145,7 @@ def _solving(
     problem: ImageProblem, stopping: Stopping, cancelled: Callable[[], bool]
 ) -> Iterator[loop.Step]:
     """Plain iteration, without its start and without a step that only says "cancelled"."""
-    iterates = ForwardBackward().iterates(problem, Start.at(problem.start), NONE)
+    iterates = _OVER_RELAXED.iterates(problem, Start.at(problem.start), NONE)
     for step in loop.run(problem.start, iterates, stopping, cancelled=cancelled):
         if step.stop_reason == StopReason.DIVERGED:
             raise RestorerError("The restoration diverged; try a lower strength.")

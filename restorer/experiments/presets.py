@@ -38,10 +38,9 @@ _REALISTIC = replace(
     degradation=Degradation(
         Shake(size=21, seed=3), Noise(noise=0.01), Camera(borders="unknown", bits=8)
     ),
-    # Its T is an over-relaxed step already, which leaves less to gain from inertia.
     methods=(Mhim(map_weight="0.8", inertia_cap=0.25),),
     prior=Patch(),
-    stopping=Stopping(iterations=30, tolerance=1e-4),
+    stopping=Stopping(iterations=30, tolerance=0),
 )
 
 PRESETS = {"paper": _PAPER, "paper-as-printed": _AS_PRINTED, "realistic": _REALISTIC}

@@ -5,11 +5,14 @@ that memory from the system each time costs more in page faults than the arithme
 """
 
 import math
+import os
 import threading
 from collections import deque
 
 import numpy as np
 from numpy.typing import NDArray
+
+from restorer.errors import RestorerError
 
 # Below this the allocator recycles by itself; above it, idle blocks would hold too much memory.
 _RECYCLED_BYTES = range(2**16, 2**26 + 1)
@@ -51,3 +54,15 @@ def empty(shape: tuple[int, ...]) -> NDArray[np.float32]:
             blocks.pop()
         _idle.extendleft(blocks)
     return np.asarray(_Lease(chosen, shape))
+
+
+def require_memory(needed: int) -> None:
+    """Refuse work that cannot fit, where the system would end the process without a word."""
+    if not hasattr(os, "sysconf"):  # Windows refuses the allocation itself
+        return
+    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    if needed > installed:
+        raise RestorerError(
+            f"This picture needs about {needed / 1e9:.0f} GB of memory, and the computer has "
+            f"{installed / 1e9:.0f} GB; crop it or scale it down."
+        )

@@ -1,3 +1,6 @@
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import PIL.Image
 import pytest
@@ -282,3 +285,26 @@ def test_progress_rises_to_one_and_cancelling_ends_it(shot):
 def test_bad_input_gets_a_clear_error(picture, options, words):
     with pytest.raises(RestorerError, match=words):
         restorer.restore(picture, **{"kernel": "disk:2"} | options)
+
+
+def test_print_on_clipped_paper_is_not_taken_for_lamps():
+    page = np.full((120, 160), 1.15)
+    for left in range(20, 140, 9):
+        page[30:50, left : left + 3] = page[65:90, left + 2 : left + 6] = 0
+    shot = photograph(page / 1.15, "disk:4", 0, bits=0)
+    result = restorer.restore(np.minimum(1.15 * shot.pixels, 1), shot.kernel).pixels
+    assert np.median(result[shot.original == 0]) < 0.15
+
+
+def test_two_restorations_can_run_at_once(shot):
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(
+            restorer.restore, [np.tile(shot.pixels, (2, 2))] * 2, [shot.kernel] * 2
+        )
+    np.testing.assert_array_equal(first.pixels, second.pixels)
+
+
+def test_a_picture_that_cannot_fit_in_memory_is_refused(shot, monkeypatch):
+    monkeypatch.setattr(os, "sysconf", lambda name: 1000, raising=False)
+    with pytest.raises(RestorerError, match="GB of memory"):
+        restorer.restore(shot.pixels, shot.kernel)

@@ -234,3 +234,11 @@ def test_every_method_and_momentum_can_race_every_prior(scene, preset, prior):
     for run in runs:
         assert run.history["snr_db"][-1] > run.history["snr_db"][0] + 1
         assert run.history["objective"][-1] < run.history["objective"][0]
+
+
+@pytest.mark.parametrize("preset", ["paper", "realistic"])
+def test_sound_settings_converge_on_a_douglas_rachford_problem(scene, preset):
+    options = {"prior": "tv", "method": "mhim,fb", "noise": 0.01, "iterations": 600, "tolerance": 0}
+    runs = restorer.compare(scene[..., 0], preset=preset, momentum="forward", **options).runs
+    first, second = (run.history["objective"][600] for run in runs)
+    assert first == pytest.approx(second, rel=0.03)

@@ -43,10 +43,10 @@ class PatchProblem(DouglasRachford):
         self._levels, self._calls = observation.levels, 0
         self.stopping = Stopping(iterations=TV_STEPS + PATCH_STEPS, tolerance=0)
 
-    def resolvent(self, point: Array, step: float) -> Array:
+    def forward_backward(self, point: Array, step: float) -> Array:
         turn, self._calls = self._calls - TV_STEPS, self._calls + 1
         if turn < 0:
-            return super().resolvent(point, step)
+            return super().forward_backward(point, step)
         if turn < PATCH_STEPS:
             self._last = self._patch_step(point, turn)
         return self._last

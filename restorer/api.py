@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restorer.deblur.photo import build_recipe, observe, photo_notes, restoring
+from restorer.deblur.photo import build_recipe, fit_notes, observe, photo_notes, restoring
 from restorer.errors import RestorerWarning
 from restorer.experiments.comparison import Comparison, divergence
 from restorer.experiments.pictures import (
@@ -174,7 +174,7 @@ def restore(
     recipe, blur = build_recipe(strength, prior, noise_model, linear_light), parse_blur(kernel)
     picture = as_pixels(pixels)
     observation = observe(picture, blur.kernel(), recipe.capture)
-    _warn(blur.notes() + photo_notes(picture))
+    _warn(blur.notes() + photo_notes(picture) + fit_notes(observation))
     result = deque(restoring(observation, recipe), maxlen=1).pop()
     return Restoration(result.pixels(), observation.kernel, observation.levels.noise)
 

@@ -59,7 +59,7 @@ class Settings(BaseModel):
 def look_up(table: Mapping[str, T], name: str, kind: str) -> T:
     """Return the entry called `name`, or say which names there are."""
     try:
-        return table[name.strip().lower()]
+        return table[str(name).strip().lower()]
     except KeyError:
         raise SettingError(f"Unknown {kind} {name!r}; choose from {', '.join(table)}.") from None
 

@@ -2,7 +2,15 @@
 
 import numpy as np
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QMouseEvent, QWheelEvent
+from PySide6.QtGui import (
+    QDragEnterEvent,
+    QDropEvent,
+    QImage,
+    QKeySequence,
+    QMouseEvent,
+    QWheelEvent,
+)
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QToolBar
 
 PATIENCE = 120_000  # the first test compiles
@@ -65,6 +73,9 @@ class Driver:
         if enter:
             self.qtbot.keyClick(widget, Qt.Key.Key_Return)
 
+    def shortcut(self, keys):
+        QTest.keySequence(self.window.windowHandle(), QKeySequence(keys))
+
     def choose(self, box, data):
         box.setCurrentIndex(box.findData(data))
         box.activated.emit(box.currentIndex())
@@ -89,10 +100,10 @@ class Driver:
         next(button for button in box.buttons() if text in button.text()).click()
 
     def save(self, action, path):
-        self.page.notes.say()
+        self.page.saved.say()
         action.trigger()
         self.answer_dialog(path)
-        self.wait(lambda: self.page.notes.text() or self.page.errors.text())
+        self.wait(lambda: self.page.saved.text() or self.page.errors.text())
 
     def drop(self, path):
         data = QMimeData()

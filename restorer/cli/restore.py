@@ -4,7 +4,15 @@ import argparse
 
 from restorer.cli import options
 from restorer.cli.progress import progress_bar
-from restorer.deblur.photo import Capture, Strength, build_recipe, observe, photo_notes, restoring
+from restorer.deblur.photo import (
+    Capture,
+    Strength,
+    build_recipe,
+    fit_notes,
+    observe,
+    photo_notes,
+    restoring,
+)
 from restorer.files.access import require_writable
 from restorer.files.blur_spec import BLUR_USAGE, parse_blur
 from restorer.files.photographs import pixels_to_restore, with_restored
@@ -50,3 +58,4 @@ def execute(arguments: argparse.Namespace) -> None:
             arguments.output, with_restored(image, progress.pixels()), arguments.depth
         )
     options.tell("Note", [*image.notes, *blur.notes(), *photo_notes(image.pixels), *lost])
+    options.tell("Warning", fit_notes(observation))

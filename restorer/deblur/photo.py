@@ -170,3 +170,10 @@ def photo_notes(pixels: Pixels) -> list[str]:
     if not missing:
         return []
     return [f"NaN or infinite pixels ({missing}) are treated as missing and filled in."]
+
+
+def fit_notes(observation: Observation) -> list[str]:
+    """A warning if the picture's spectrum contradicts the kernel."""
+    if observation.levels.blur_fits:
+        return []
+    return ["This blur does not fit the picture, so expect ripples; check its size and direction."]

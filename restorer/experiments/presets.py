@@ -38,7 +38,7 @@ _REALISTIC = replace(
     degradation=Degradation(
         Shake(size=21, seed=3), Noise(noise=0.01), Camera(borders="unknown", bits=8)
     ),
-    methods=(Mhim(map_weight="0.8", inertia_cap=0.25),),
+    methods=(Mhim(map_weight="0.95", inertia_cap=0.3),),
     prior=Patch(),
     stopping=Stopping(iterations=30, tolerance=0),
 )

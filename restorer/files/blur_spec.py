@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import ConfigDict
 
@@ -38,6 +39,8 @@ def parse_blur(spec: str | ArrayLike | None) -> Blur:
     """Turn text or an array into a blur."""
     if spec is None or (isinstance(spec, str) and spec == "auto"):
         raise SettingError(f"The blur cannot be found automatically; give one of {BLUR_USAGE}.")
+    if isinstance(spec, tuple | list) and not any(map(np.ndim, spec)):
+        raise SettingError(f"A kernel needs rows and columns; or give one of {BLUR_USAGE}.")
     if not isinstance(spec, str):
         return GivenKernel(prepared=prepare_kernel(spec))
     name, _, values = spec.partition(":")

@@ -93,7 +93,10 @@ def save_image(path: Path, image: Image, depth: int | None = None) -> list[str]:
     if depth != FLOAT_DEPTH:
         stored, clipped = _quantised(samples, depth)
         if clipped:
-            notes.append("Values outside 0 to 1 were clipped; a float TIFF keeps them.")
+            which = (
+                "Most values were outside 0 to 1 and" if clipped > 0.5 else "Values outside 0 to 1"
+            )
+            notes.append(f"{which} were clipped; a float TIFF keeps them.")
     with replacing(path) as file:
         target.encode(file, stored[..., 0] if stored.shape[2] == 1 else stored, metadata)
     return notes
@@ -106,12 +109,12 @@ def _storable_metadata(metadata: Metadata, target: Format) -> tuple[Metadata, li
     return replace(metadata, **dict.fromkeys(dropped)), dropped
 
 
-def _quantised(samples: NDArray[np.float32], depth: int) -> tuple[NDArray[Any], bool]:
-    """Round to integers, and say whether any value did not fit. NaN becomes 0."""
+def _quantised(samples: NDArray[np.float32], depth: int) -> tuple[NDArray[Any], float]:
+    """Round to integers, and give the share of values that did not fit. NaN becomes 0."""
     white = 2**depth - 1
     with np.errstate(over="ignore"):
         levels = samples * np.float32(white)
     np.rint(levels, out=levels)
-    clipped = not (levels.min() >= 0 and levels.max() <= white)
+    clipped = 1 - float(np.mean((levels >= 0) & (levels <= white)))
     np.clip(np.nan_to_num(levels, copy=False), 0, white, out=levels)
     return levels.astype(f"uint{depth}", order="C"), clipped

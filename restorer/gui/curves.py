@@ -31,6 +31,10 @@ class _Axis(pyqtgraph.AxisItem):  # type: ignore[misc]
         heights = (decades[:, None] + np.log10([1, 2, 5])).ravel()
         return [(None, [height for height in heights if low <= height <= high])]
 
+    def logTickStrings(self, heights: list[float], scale: float, spacing: float) -> list[str]:
+        """pyqtgraph would round to one digit, and so repeat its labels on a short axis."""
+        return [f"{10.0**height:.3g}" for height in heights]
+
 
 class Curves(QWidget):
     """Curves that grow, with a legend for those that have a label."""
@@ -65,6 +69,7 @@ class Curves(QWidget):
             self.plot.setLabel("left", metric.label)
             self.plot.getAxis("left").setLogMode(metric.logarithmic)
             self.plot.setXRange(0, iterations, padding=0.03)
+            self.plot.getAxis("bottom").setTickSpacing(*((1, 1) if iterations < 12 else ()))
             corner = (int(metric.logarithmic), 0)  # the one that the curves leave free
             self._legend.anchor(corner, corner, (-12 if metric.logarithmic else 12, 4))
         if list(self.curves) != [curve.label for curve in curves]:
@@ -101,6 +106,9 @@ class Curves(QWidget):
         ink = self.palette().text().color()
         self.plot.setBackground(self.palette().base().color())
         self._legend.setLabelTextColor(ink)
+        paper = self.palette().base().color()
+        paper.setAlpha(220)
+        self._legend.setBrush(paper)
         for side in ("left", "bottom"):
             self.plot.getAxis(side).setPen(ink)
             self.plot.getAxis(side).setTextPen(ink)

@@ -109,7 +109,7 @@ class MainWindow(QMainWindow):
         menu.addAction(action(self, "Zoom &in", lambda: self._zoom(ZOOM_STEP), "Ctrl++", "Ctrl+="))
         menu.addAction(action(self, "Zoom &out", lambda: self._zoom(1 / ZOOM_STEP), "Ctrl+-"))
         menu.addAction(action(self, "&Fit", lambda: self._zoom(0), "Ctrl+0"))
-        menu.addAction(action(self, "&Actual pixels", lambda: self._zoom(None), "Ctrl+1"))
+        menu.addAction(action(self, "&Actual pixels", self._show_actual_pixels, "Ctrl+1"))
         self.menuBar().addMenu("&Run").addActions(running)
         self.menuBar().addMenu("&Help").addAction(action(self, "&About", self._about))
 
@@ -149,10 +149,13 @@ class MainWindow(QMainWindow):
     def _toggle_pause(self) -> None:
         self.page.set_paused(self.pause_action.isChecked())
 
-    def _zoom(self, factor: float | None) -> None:
-        """None gives one screen pixel for each of the picture's."""
+    def _zoom(self, factor: float) -> None:
         if view := self.page.view():
-            view.zoom_to(1 / view.devicePixelRatioF() if factor is None else factor * view.zoom())
+            view.zoom_to(factor * view.zoom())
+
+    def _show_actual_pixels(self) -> None:
+        if view := self.page.view():
+            view.show_actual_pixels()
 
     def _about(self) -> None:
         QMessageBox.about(self, "About Restorer", _ABOUT.format(version=version("restorer")))

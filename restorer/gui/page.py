@@ -28,8 +28,8 @@ class Status:
 class Page(QWidget):
     """Controls in a scrolling column, beside the content with its banners.
 
-    `errors` and `notes` tell of events and can be dismissed. `faults` and `warnings` describe
-    the current settings and go when those are mended.
+    `errors`, `notes` and `saved` tell of events and can be dismissed. `faults` and `warnings`
+    describe the current settings and go when those are mended.
     """
 
     title: str
@@ -45,6 +45,7 @@ class Page(QWidget):
         self.source: str | None = None
         self._has_fallen_back = False
         self.errors, self.notes = Banner(banner.ERROR), Banner(banner.NOTE)
+        self.saved = Banner(banner.NOTE)
         self.faults = Banner(banner.ERROR, closable=False)
         self.warnings = Banner(banner.WARNING, closable=False)
         self.writer = FileWriter(self)
@@ -57,7 +58,7 @@ class Page(QWidget):
         side.setWidget(controls)
         side.setFixedWidth(42 * self.fontMetrics().horizontalAdvance("0") - 20)
         column = QVBoxLayout()
-        for strip in (self.errors, self.faults, self.warnings, self.notes):
+        for strip in (self.errors, self.faults, self.warnings, self.notes, self.saved):
             column.addWidget(strip)
         column.addWidget(content, 1)
         layout = QHBoxLayout(self)
@@ -106,8 +107,8 @@ class Page(QWidget):
             focused.setFocus()
 
     def _saved(self, path: str, lost: list[str]) -> None:
-        self.notes.say(" ".join([f"Saved {path}.", *lost]))
+        self.saved.say(" ".join([f"Saved {path}.", *lost]))
 
     def _write_failed(self, sentence: str) -> None:
-        self.notes.say()
+        self.saved.say()
         self.errors.say(sentence)

@@ -61,7 +61,7 @@ class PictureView(QWidget):
 
     def zoom(self) -> float:
         """Widget units per picture pixel."""
-        return max(self.viewport.zoom or 0, self._fitting_zoom())
+        return self.viewport.zoom or self._fitting_zoom()
 
     def picture_rect(self) -> QRectF:
         """Where the whole picture lies, in the widget's coordinates."""
@@ -86,6 +86,10 @@ class PictureView(QWidget):
             self.viewport.fit()
         else:
             self.viewport.look_at(self.to_picture(fixed) + (middle - fixed) / zoom, zoom)
+
+    def show_actual_pixels(self) -> None:
+        """One screen pixel for each of the picture's, even if that is smaller than would fit."""
+        self.viewport.look_at(self._centre(), 1 / self.devicePixelRatioF())
 
     def _picture_size(self) -> QSizeF:
         return QSizeF(self.frame.levels[0].size()) if self.frame else QSizeF(1, 1)

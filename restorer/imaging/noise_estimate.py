@@ -30,6 +30,8 @@ _FADE = 12  # px
 _LEAST_UNCLIPPED = 0.05
 # Deblurring does best if it treats a kernel error ε like white noise of this times √S·ε^1.5.
 _ERROR_AS_NOISE = 1.45
+# A carefully drawn blur has ε of 0.1 to 0.2, and a plainly wrong one 1 or more.
+_WRONG_KERNEL = 0.5
 
 # What is expected before seeing the picture, and how firmly. In order: the terms of log S (level,
 # slope and curvature in log f, then directional ones), log ε² and log σ².
@@ -43,6 +45,7 @@ class NoiseEstimate:
 
     noise: float
     kernel_error: float
+    blur_fits: bool = True
 
 
 def estimate_noise(planes: Array, kernel: Kernel, clipped_from: float = math.inf) -> NoiseEstimate:
@@ -140,4 +143,4 @@ def _fit(power: Array, gain: Array, radius: Array, angle: Array) -> NoiseEstimat
         step = np.linalg.solve(slopes @ slopes.T + np.diag(_FIRMNESS + 1), score)
         fitted += step / max(1.0, np.abs(step).max())
     scene, error, noise = np.exp(fitted[[0, -2, -1]] / 2).tolist()
-    return NoiseEstimate(noise, _ERROR_AS_NOISE * scene * error**1.5)
+    return NoiseEstimate(noise, _ERROR_AS_NOISE * scene * error**1.5, error < _WRONG_KERNEL)

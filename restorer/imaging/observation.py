@@ -17,6 +17,8 @@ NoiseModel = Literal["gaussian", "poisson"]
 _LEAST_NOISE = 3e-4  # of the contrast; float32 arithmetic cannot use less
 _MOST_SAMPLES = 250_000
 _LEAST_PLATEAU = 12
+# Of the contrast. Allowing for more would hide a wrong blur under a smear.
+_MOST_ERROR = 0.05
 # Compression makes clipped areas waver just under the top.
 _CLIPPED_FROM = 0.985
 
@@ -35,6 +37,7 @@ class Levels:
     clipped_from: float  # infinite if no highlight is clipped
     is_non_negative: bool
     channels: int
+    blur_fits: bool
 
     @property
     def noise_percent(self) -> float:
@@ -52,7 +55,7 @@ def measure_levels(planes: Array, kernel: Kernel) -> Levels:
     contrast = max(bright - dark, 0.05 * (high - low)) or max(abs(high), abs(low)) or 1.0
     clipped_from = _clipping_level(planes, low, high)
     estimate = estimate_noise(planes, kernel, clipped_from)
-    noise = math.hypot(estimate.noise, estimate.kernel_error)
+    noise = math.hypot(estimate.noise, min(estimate.kernel_error, _MOST_ERROR * contrast))
     return Levels(
         noise=max(noise, _LEAST_NOISE * contrast),
         contrast=contrast,
@@ -60,6 +63,7 @@ def measure_levels(planes: Array, kernel: Kernel) -> Levels:
         clipped_from=clipped_from,
         is_non_negative=low >= 0,
         channels=len(planes),
+        blur_fits=estimate.blur_fits,
     )
 
 

@@ -17,8 +17,13 @@ _LARGEST_VALUE = 1e10
 
 
 def as_pixels(values: ArrayLike) -> Pixels:
-    """Check the shape and convert: integers are scaled so that their type's maximum is 1."""
+    """Check the shape, and convert as `scaled` does."""
     array = np.asarray(values)
+    if array.ndim == 0 and array.dtype.kind in "OU":
+        raise RestorerError(
+            f"Expected an array, not a {type(values).__name__}; "
+            "pass the .pixels of what read_image or another function returned."
+        )
     if array.ndim == 3 and array.shape[2] == 1:
         array = array[..., 0]
     if array.ndim < 2 or array.shape[2:] not in ((), (3,)) or array.size == 0:
@@ -30,12 +35,15 @@ def as_pixels(values: ArrayLike) -> Pixels:
 
 
 def scaled(array: NDArray[np.generic]) -> Pixels:
-    """As float32, with integers divided by their type's maximum and floats left as they are."""
+    """As float32, with integers divided by their type's maximum and floats left as they are.
+
+    So are NumPy's and Python's default integers, whose maximum is nobody's white.
+    """
     if array.dtype.kind not in "buif":
         raise RestorerError(f"A picture must hold real numbers, not {array.dtype}.")
     with np.errstate(over="ignore"):
         result = array.astype(np.float32, copy=False)
-    if array.dtype.kind in "ui":
+    if array.dtype.kind in "ui" and array.dtype.name not in ("int32", "int64"):
         result /= np.float32(np.iinfo(array.dtype.str).max)
     return result
 

@@ -150,7 +150,7 @@ def test_the_table_is_printed_even_if_saving_fails(command, scene_file, tmp_path
 
 def test_ctrl_c_prints_the_figures_so_far(command, scene_file, tmp_path, monkeypatch):
     def interrupt_at_five(comparison):
-        if comparison.runs[0].iterations == 5:
+        if comparison.runs[0].iterations == 5 and not comparison.runs[0].stop_reason:
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(compare, "progress", interrupt_at_five)

@@ -1,4 +1,5 @@
 import os
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -279,6 +280,9 @@ def test_progress_rises_to_one_and_cancelling_ends_it(shot):
         (np.full((30, 30), 5.0), {"linear_light": True}, "goes above 1"),
         (np.full((30, 30), np.nan), {}, "Every pixel"),
         (np.zeros((30, 30, 4)), {}, "shape"),
+        ("photo.png", {}, "pass the .pixels"),
+        (np.zeros((30, 30)), {"kernel": (5, 0)}, "rows and columns"),
+        (np.zeros((30, 30)), {"prior": None}, "Unknown prior"),
     ],
 )
 @pytest.mark.filterwarnings("ignore::restorer.RestorerWarning")
@@ -308,3 +312,16 @@ def test_a_picture_that_cannot_fit_in_memory_is_refused(shot, monkeypatch):
     monkeypatch.setattr(os, "sysconf", lambda name: 1000, raising=False)
     with pytest.raises(RestorerError, match="GB of memory"):
         restorer.restore(shot.pixels, shot.kernel)
+
+
+def test_a_near_miss_still_sharpens_and_a_wrong_blur_is_warned_of(portrait):
+    shot = photograph(portrait, "gaussian:1", 0.002)
+    with pytest.warns(RestorerWarning, match="does not fit the picture"):
+        near = restorer.restore(shot.pixels, "disk:2").pixels
+    assert psnr(near, shot.original) > psnr(shot.pixels, shot.original) + 1
+    with warnings.catch_warnings(action="error", category=RestorerWarning):
+        restorer.restore(shot.pixels, "gaussian:1")
+
+
+def test_default_integers_are_taken_as_they_are():
+    assert restorer.restore(np.full((20, 20), 200), "disk:2").pixels == pytest.approx(200, abs=0.1)

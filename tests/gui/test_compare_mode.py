@@ -159,7 +159,7 @@ def test_pictures_are_replaced_only_after_a_question(app, tmp_path):
         app.page.saving.pictures.trigger()
         app.answer_dialog(tmp_path)
         app.answer_question(answer)
-        app.wait(lambda is_kept=is_kept: is_kept or app.page.notes.text())
+        app.wait(lambda is_kept=is_kept: is_kept or app.page.saved.text())
         assert (old.read_bytes() == b"old") == is_kept
 
 

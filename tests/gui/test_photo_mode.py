@@ -124,7 +124,7 @@ def test_undo_and_redo(app, monkeypatch):
     monkeypatch.setattr(history, "_GESTURE_SECONDS", 0)
     set_length(app, "15")
     set_length(app, "9")
-    app.page.undo_action.trigger()
+    app.shortcut("Ctrl+Z")
     app.settle()
     assert app.controls.blur.value().length == app.page.session.finished.choices.blur.length == 15
     app.page.undo_action.trigger()
@@ -174,3 +174,14 @@ def test_a_large_view_previews_its_middle(qapp):
     area = jobs.preview_area(jobs.QRect(0, 0, 6000, 4000))
     assert area.width() * area.height() == pytest.approx(1.1e6, rel=0.01)
     assert (area.center() - jobs.QRect(0, 0, 6000, 4000).center()).manhattanLength() <= 2
+
+
+def test_a_blur_that_does_not_fit_is_pointed_out(app):
+    app.type(app.controls.blur.forms["motion"], "angle", "120")
+    app.settle()
+    assert "does not fit" in app.page.warnings.text()
+
+
+def test_actual_pixels_may_be_smaller_than_what_fits(app):
+    app.shortcut("Ctrl+1")
+    assert app.page.picture.picture_rect().width() == app.page.session.photo.area.width()

@@ -46,6 +46,7 @@ class ComparePage(Page):
 
     def open(self, source: str, page: int = 1) -> None:
         self.errors.say()
+        self.saved.say()
         self.session.open(source, page)
 
     def run(self) -> None:
@@ -91,8 +92,10 @@ class ComparePage(Page):
         if session.update is None:
             return "Press Run to race the variants." if session.preview else ""
         parts = [f"{run.label}: {status(run)}" for run in session.update.comparison.runs]
+        if session.paused:
+            return f"Paused at n = {max(run.iterations for run in session.update.comparison.runs)}."
         if session.running:
-            parts.insert(0, "Paused" if session.paused else session.time_left.text)
+            parts.insert(0, session.time_left.text)
         return "  ·  ".join(filter(None, parts))
 
     def _shown(self) -> tuple[Comparison, str]:
@@ -100,6 +103,7 @@ class ComparePage(Page):
         return self.session.update.comparison, self.results.metric_box.currentData()
 
     def _read_controls(self) -> None:
+        self.saved.say()
         try:
             self.session.degrade(self.controls.degradation())
             self._planned = self.controls.experiment()

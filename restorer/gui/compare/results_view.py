@@ -27,7 +27,7 @@ class ResultsView(QSplitter):
         self.metric_box.setToolTip("What the plot and the table show")
         self.export_button = QPushButton("Export")
 
-        figures = QWidget(minimumWidth=320)
+        figures = QWidget(minimumWidth=4 * self.fontMetrics().horizontalAdvance("No momentum") + 30)
         layout = QVBoxLayout(figures)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(row(self.metric_box, self.export_button))

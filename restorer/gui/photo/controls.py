@@ -33,7 +33,6 @@ class Controls(QWidget):
         self.source = SourceBox(["clock"])
         self.tools = {name: QPushButton(text) for name, (text, _) in _TOOLS.items()}
         self.hint = Banner(NOTE, closable=False)
-        self.hint.say("Begin here: draw the blur on the photo, or move a slider.")
         self.blur = BlurForm()
         self.kernel = KernelView()
         self.strength = SettingsForm(recipe.strength)
@@ -55,6 +54,7 @@ class Controls(QWidget):
             self.advanced,
             *self.advanced.contents,
         )
+        self.hint.say("Begin here: draw the blur on the photo, or move a slider.")
         for name, button in self.tools.items():
             button.setCheckable(True)
             button.setToolTip(_TOOLS[name][1])

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from PySide6.QtCore import QRect
 
-from restorer.deblur.photo import Capture, Recipe, observe, photo_notes, restoring
+from restorer.deblur.photo import Capture, Recipe, fit_notes, observe, photo_notes, restoring
 from restorer.files.image import Image
 from restorer.files.photographs import pixels_to_restore
 from restorer.files.reading import read_image
@@ -53,7 +53,8 @@ class Result:
     area: QRect
     frame: Frame
     kernel: Kernel
-    noise_percent: float
+    noise: float
+    notes: list[str]
     done: float
     residuals: tuple[float, ...]
     seconds: float
@@ -87,13 +88,19 @@ def restore(
     """Send a result when the window wants one, before a pause, and at the end."""
     observation = _observed(photo, choices.blur, choices.recipe.capture)
     region = slice(area.top(), area.bottom() + 1), slice(area.left(), area.right() + 1)
-    noise = 100 * observation.levels.noise / observation.white
+    notes = choices.blur.notes() + fit_notes(observation)
     for progress in restoring(observation, choices.recipe, region, control.cancelled):
         pausing = control.paused and progress.done < 1
         if not control.cancelled() and (is_wanted() or progress.done == 1 or pausing):
             began = time.thread_time()
             frame = Frame.of(progress.pixels(), photo.display)
-            state = observation.kernel, noise, progress.done, progress.residuals
+            state = (
+                observation.kernel,
+                observation.levels.noise,
+                notes,
+                progress.done,
+                progress.residuals,
+            )
             yield Result(choices, area, frame, *state, time.thread_time() - began)
         if pausing:
             control.wait_while_paused()

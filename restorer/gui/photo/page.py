@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QTimer
 
-from restorer.deblur.photo import Recipe
+from restorer.deblur.photo import Recipe, Strength
 from restorer.errors import RestorerError
 from restorer.files.reading import picture_name
 from restorer.gui.actions import action
@@ -22,7 +22,8 @@ from restorer.imaging.blurs import Blur, Motion
 from restorer.imaging.metrics import Metric
 
 _RESIDUAL = Metric("residual", "Residual", "RMS of D x_n - b", logarithmic=True)
-_SAMPLE_BLUR = Motion(length=36, angle=2)  # the camera really moved; this is an estimate
+# The camera really moved, and not quite evenly, so this estimate calls for a low strength.
+_SAMPLE_CHOICES = Choices(Motion(length=36, angle=1), Recipe(Strength(strength=0.25)))
 _PAN_MILLISECONDS = 150
 
 
@@ -64,6 +65,7 @@ class PhotoPage(Page):
 
     def open(self, source: str, page: int = 1) -> None:
         self.errors.say()
+        self.saved.say()
         self.session.open(source, page)
 
     def run(self) -> None:
@@ -106,7 +108,7 @@ class PhotoPage(Page):
             return f"{task}…  {wait}"
         if result is None:
             return "Stopped before the end." if session.result else ""
-        noise = f"Measured noise and blur error: {result.noise_percent:.2g} %."
+        noise = f"Measured noise and blur error: {result.noise:.2g}."
         if session.finished:
             return f"Restored. {noise}"
         return f"This is a preview; Run or Save restores the whole photo. {noise}"
@@ -122,6 +124,7 @@ class PhotoPage(Page):
 
     def _edited(self) -> None:
         self.controls.set_tool(None)
+        self.saved.say()
         if self._read_controls():
             self._preview()
 
@@ -135,6 +138,7 @@ class PhotoPage(Page):
     def _travel(self, steps: int) -> None:
         choices = self.session.choices = self.history.move(steps)
         self._setting_fault = None
+        self.saved.say()
         if choices:
             self.controls.set_choices(choices)
             self._preview()
@@ -155,9 +159,11 @@ class PhotoPage(Page):
         self.picture.viewport.fit()
         self.notes.say(*photo.notes)
         if photo.source == self.first_source:
-            self.session.choices = Choices(_SAMPLE_BLUR, Recipe())
+            self.session.choices = _SAMPLE_CHOICES
             self.controls.set_choices(self.session.choices)
             self._preview()
+        else:
+            self.controls.strength.set_value(Strength())
         self.history = History(self.session.choices)
 
     def _failed(self, sentence: str) -> None:
@@ -184,5 +190,5 @@ class PhotoPage(Page):
         self.undo_action.setEnabled(is_free and self.history.can_undo)
         self.redo_action.setEnabled(is_free and self.history.can_redo)
         self.faults.say(*filter(None, [fault]))
-        self.warnings.say(*(result.choices.blur.notes() if result else ()))
+        self.warnings.say(*(result.notes if result else ()))
         self.controls.hint.setVisible(session.choices is None)

@@ -7,7 +7,7 @@ from restorer.imaging.operators.sparse import SparseConvolution, tap_pairs
 
 # Where the two cost the same (benchmarks/convolution.py). A rule, rather than a timing at run
 # time, keeps results identical from run to run.
-_MOST_SPARSE_PAIRS = 150
+_MOST_SPARSE_PAIRS = 140
 
 
 def periodic_convolution(kernel: Kernel, shape: tuple[int, int]) -> Convolution:

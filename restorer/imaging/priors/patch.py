@@ -20,7 +20,7 @@ from restorer.imaging.problems.douglas_rachford import SKETCHING, DouglasRachfor
 from restorer.imaging.problems.image_problem import ImageProblem
 from restorer.solvers.loop import Stopping
 
-TV_STEPS = 20
+TV_STEPS = 15
 PATCH_STEPS = 7
 # A first estimate should keep faint detail, even at the price of some noise.
 TV_SHARE = 0.7

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from restorer.errors import RestorerError
 from restorer.fast.arrays import Array
 from restorer.imaging.kernels import Kernel, require_fit
 from restorer.imaging.light import to_linear, to_srgb
-from restorer.imaging.observation import Observation
+from restorer.imaging.observation import NoiseModel, Observation
 from restorer.imaging.pixels import Pixels, from_planes, to_planes, white_level
 from restorer.imaging.priors import PRIORS, Patch, Prior
 from restorer.imaging.problems.image_problem import ImageProblem
@@ -46,7 +45,7 @@ class Strength(Settings):
 class Capture(Settings):
     """How the light became the picture's values."""
 
-    noise_model: Literal["gaussian", "poisson"] = setting(
+    noise_model: NoiseModel = setting(
         "gaussian", "Noise", "Poisson suits photon counts, as in astronomy and microscopy"
     )
     linear_light: bool = setting(

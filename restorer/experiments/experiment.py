@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 from restorer.imaging.blurs import Blur
+from restorer.imaging.observation import NoiseModel
 from restorer.imaging.priors import Prior
 from restorer.imaging.problems.image_problem import BLUR_LIPSCHITZ
 from restorer.settings import Settings, setting
@@ -39,7 +40,7 @@ class Camera(Settings):
         "Borders",
         "Whether the blur wraps around, or light enters from outside the frame",
     )
-    noise_model: Literal["gaussian", "poisson"] = setting(
+    noise_model: NoiseModel = setting(
         "gaussian", "Noise", "Poisson noise has the given sigma at white, and less in the dark"
     )
     bits: int = setting(

@@ -94,13 +94,16 @@ def restore(
         if not control.cancelled() and (is_wanted() or progress.done == 1 or pausing):
             began = time.thread_time()
             frame = Frame.of(progress.pixels(), photo.display)
-            state = (
-                observation.kernel,
-                observation.levels.noise,
-                notes,
-                progress.done,
-                progress.residuals,
+            yield Result(
+                choices=choices,
+                area=area,
+                frame=frame,
+                kernel=observation.kernel,
+                noise=observation.levels.noise,
+                notes=notes,
+                done=progress.done,
+                residuals=progress.residuals,
+                seconds=time.thread_time() - began,
             )
-            yield Result(choices, area, frame, *state, time.thread_time() - began)
         if pausing:
             control.wait_while_paused()

@@ -31,12 +31,12 @@ class PatchGroups:
 
         self._colours = _OPPONENT if len(guide) == 3 else np.ones((1, 1), np.float32)
         brightness = self._rotated(guide)[0]
-        self._tops, lefts = (
+        tops, lefts = (
             np.append(np.arange(0, size - _SIDE, SPACING), size - _SIDE)
             for size in brightness.shape
         )
-        self._groups = np.empty((len(self._tops), len(lefts), patch_loops.GROUP), np.int32)
-        arguments = self._groups, brightness, self._tops, lefts, REACH
+        self._groups = np.empty((len(tops), len(lefts), patch_loops.GROUP), np.int32)
+        arguments = self._groups, brightness, tops, lefts, REACH
         share(patch_loops.match, *arguments, threads=10 * threads_for(brightness))
 
     def denoise(self, noisy: Array, pilot: Array, sigma: float) -> Array:

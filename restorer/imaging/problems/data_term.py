@@ -35,7 +35,6 @@ class DataTerm:
     def __init__(self, observation: Observation) -> None:
         self.canvas = Canvas.around(observation)
         self._observed = self.canvas.with_unknown_margin(observation.planes)
-        self._observed[np.isinf(self._observed)] = np.nan
         self._response = transfer_function(observation.kernel, self.canvas.shape)
         levels = observation.levels
         self._clipped_from = math.inf if observation.periodic else levels.clipped_from

@@ -18,10 +18,9 @@ from restorer.imaging.degradation import unwrapped_part
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.observation import Levels, Observation
 from restorer.imaging.operators.fourier import filtered, transfer_function
+from restorer.imaging.pixels import Region
 from restorer.imaging.priors import TotalVariation
 from restorer.imaging.problems.douglas_rachford import SKETCHING, DouglasRachford
-
-Region = tuple[slice, slice]
 
 #: A lamp shows after the first number of steps, and has its brightness after the second.
 STEPS_TO_SEE, STEPS_TO_SETTLE = 6, 50

@@ -7,13 +7,12 @@ from functools import partial
 import numpy as np
 
 from restorer.deblur import lamps
-from restorer.deblur.lamps import Region
 from restorer.errors import RestorerError
 from restorer.fast.arrays import Array
 from restorer.imaging.kernels import Kernel, require_fit
 from restorer.imaging.light import to_linear, to_srgb
 from restorer.imaging.observation import NoiseModel, Observation
-from restorer.imaging.pixels import Pixels, from_planes, to_planes, white_level
+from restorer.imaging.pixels import Pixels, Region, from_planes, to_planes, white_level
 from restorer.imaging.priors import PRIORS, Patch, Prior
 from restorer.imaging.problems.image_problem import ImageProblem
 from restorer.settings import Settings, look_up, setting

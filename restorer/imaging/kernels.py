@@ -65,6 +65,12 @@ def trimmed(kernel: Kernel) -> Kernel:
     return kernel[rows : kernel.shape[0] - rows, columns : kernel.shape[1] - columns]
 
 
+def within_reach(kernel: Kernel, reach: int) -> Kernel:
+    """The part of an odd-sized kernel that lies at most `reach` rows and columns from its centre."""
+    rows, columns = (slice(max(0, n // 2 - reach), n // 2 + reach + 1) for n in kernel.shape)
+    return kernel[rows, columns]
+
+
 def normalised(weights: Kernel) -> Kernel:
     """Trim computed weights of their rounding dust and empty edges, and scale them to sum 1."""
     kernel = trimmed(np.where(weights > 1e-10 * weights.max(), weights, 0.0))

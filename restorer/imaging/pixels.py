@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from restorer.errors import RestorerError
 
 Pixels = NDArray[np.float32]
+Region = tuple[slice, slice]
 
 # Sums of squares are taken in float32, and must have room to show a divergence.
 _LARGEST_VALUE = 1e10

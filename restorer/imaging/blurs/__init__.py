@@ -3,9 +3,10 @@
 from restorer.imaging.blurs.blur import Blur
 from restorer.imaging.blurs.disk import Disk
 from restorer.imaging.blurs.gaussian import Gaussian
+from restorer.imaging.blurs.given import GivenKernel, NoBlur
 from restorer.imaging.blurs.motion import Motion
 from restorer.imaging.blurs.shake import Shake
 
-__all__ = ["BLURS", "Blur", "Disk", "Gaussian", "Motion", "Shake"]
+__all__ = ["BLURS", "Blur", "Disk", "Gaussian", "GivenKernel", "Motion", "NoBlur", "Shake"]
 
 BLURS: dict[str, type[Blur]] = {blur.name: blur for blur in (Motion, Gaussian, Disk, Shake)}

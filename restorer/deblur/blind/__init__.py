@@ -1,0 +1,1 @@
+"""Finding a photograph's blur from the photograph alone. `search` is the way in."""

@@ -1,0 +1,189 @@
+"""How well a kernel explains the sample's power spectrum. This needs no original.
+
+The spectrum is modelled as |K|²·S + N, where the scene's S and the noise's N are smooth and are
+fitted anew for each kernel by maximum likelihood. They can take up any gentle fall-off, so a kernel
+gains only by predicting valleys and ridges that are really there, and loses by predicting others.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from restorer.deblur.blind.sample import Sample
+from restorer.fast.arrays import Array
+from restorer.imaging.kernels import Kernel
+from restorer.imaging.operators.fourier import transfer_function
+
+Numbers = NDArray[np.float64]
+
+_FITTED_FREQUENCIES = 5000
+# Cycles per pixel. Frequencies above this count less and less, as they do for the eye.
+_MIDDLE_FREQUENCY = 0.1
+_SHALLOWEST_VALLEY = np.float32(0.015**2)
+# Power beyond this multiple of the model counts little, or a regular texture would steer the fit.
+_SPIKE = 4
+
+# What is expected of the terms before seeing the picture, and how firmly.
+_SCENE_TERMS = 12
+_EXPECTED = np.array([0, -2.5, *[0] * 13])
+_FIRMNESS = np.array([0, 300, 1000, 10, 10, 10, 10, 100, 100, 0.1, 0.1, 200, 0, 3, 10]) * 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The mean negative log-likelihood, the weights of the smooth terms, and the blur's numbers."""
+
+    cost: float
+    weights: Numbers
+    numbers: Numbers
+
+
+class Evidence:
+    """`down` and `across` are the frequencies at which `fit` wants a kernel's |K|²."""
+
+    def __init__(self, sample: Sample) -> None:
+        values = sample.values
+        rows, columns = (scipy.fft.next_fast_len(size, real=True) for size in values.shape)
+        self.shape = rows, columns
+        tapers = [_taper(size) for size in values.shape]
+        self._overlaps = [np.correlate(t, t, "full") / np.dot(t, t) for t in tapers]
+        window = np.outer(*tapers)
+        detail = (values - scipy.ndimage.uniform_filter(values, sample.side // 3)) * window
+        power = np.abs(scipy.fft.rfft2(detail, self.shape)) ** 2 / np.square(window).sum()
+        self.power: Array = power + np.float32(1e-12)
+
+        frequencies = np.meshgrid(np.fft.fftfreq(rows), np.fft.rfftfreq(columns), indexing="ij")
+        down, across = (part.astype(np.float32).ravel() for part in frequencies)
+        radius, lowest = np.hypot(down, across), 4 / sample.side
+        self.radius: Array = radius.reshape(power.shape)
+        self._terms = _smooth_terms(down, across, np.maximum(radius, lowest), values.shape)
+        self._importance = ((radius > lowest) & (radius < 0.5)) / (
+            1 + (radius / _MIDDLE_FREQUENCY) ** 2
+        )
+        self._importance /= self._importance.sum()
+        chances = _chances(self._importance)
+        self._picked = np.flatnonzero(np.random.default_rng(0).random(len(chances)) < chances)
+        self._shares = self._importance[self._picked] / chances[self._picked]
+        self._picked_terms = self._terms[:, self._picked]
+        self.down, self.across = down[self._picked], across[self._picked]
+        self._plain = self.fit(lambda: np.ones_like(self.down), steps=14).weights
+        self._unblurred = self._cost(np.ones(power.size, np.float32), self._plain)
+
+    def of(self, kernel: Kernel) -> float:
+        """The gain in mean log-likelihood over no blur. Real blurs reach 0.02 to 0.3."""
+        doubled = [2 * size - 1 for size in kernel.shape]
+        lags = scipy.fft.irfft2(np.abs(scipy.fft.rfft2(kernel, doubled)) ** 2, doubled)
+        # The window's leakage partly fills the valleys.
+        overlaps = (
+            overlap[len(overlap) // 2 + 1 - size :][: 2 * size - 1]
+            for overlap, size in zip(self._overlaps, kernel.shape, strict=True)
+        )
+        gain = transfer_function(np.fft.fftshift(lags) * np.outer(*overlaps), self.shape).real
+        gain = gain.clip(0).ravel()
+        picked = gain[self._picked]
+        return self._unblurred - self._cost(gain, self.fit(lambda: picked).weights)
+
+    def overlap(self, distance: float) -> float:
+        """How much of the window is left when it is shifted so far."""
+        overlap = min(self._overlaps, key=len)
+        return float(overlap[min(len(overlap) - 1, len(overlap) // 2 + int(abs(distance)))])
+
+    def smooth_parts(self) -> tuple[Array, Array]:
+        """S and N at every frequency, if there were no blur."""
+        scene, noise = _parts(self._plain, self._terms)
+        return scene.reshape(self.power.shape), noise.reshape(self.power.shape)
+
+    def _cost(self, gain: Array, weights: Numbers) -> float:
+        scene, noise = _parts(weights, self._terms)
+        model = (gain + _SHALLOWEST_VALLEY) * scene + noise
+        return _cost(self.power.ravel(), model, self._importance, weights)
+
+    def fit(
+        self,
+        gain_at: Callable[..., Array],
+        numbers: Sequence[float] = (),
+        strides: Sequence[float] = (),
+        *,
+        steps: int = 8,
+        start: Numbers | None = None,
+    ) -> Fit:
+        """Fisher scoring of S, N and the arguments of `gain_at`, each by at most its stride."""
+        power, terms = self.power.ravel()[self._picked], self._picked_terms
+        current, firmness = np.array(numbers, float), np.append(_FIRMNESS, np.zeros(len(numbers)))
+        gain = gain_at(*current) + _SHALLOWEST_VALLEY
+        weights = self._first_weights(power, gain) if start is None else start
+        for _ in range(steps):
+            scene, noise = _parts(weights, terms)
+            nudged = (gain_at(*near) for near in current + 0.05 * np.diag(strides))
+            slopes = np.vstack(
+                [
+                    terms[:_SCENE_TERMS] * (gain * scene),
+                    terms[_SCENE_TERMS:] * noise,
+                    *((other + _SHALLOWEST_VALLEY - gain) * scene / 0.05 for other in nudged),
+                ]
+            )
+            model = gain * scene + noise
+            slopes /= model
+            weighed = slopes * self._shares
+            score = weighed @ (np.minimum(power / model, _SPIKE) - 1)
+            score[: len(weights)] -= _FIRMNESS * (weights - _EXPECTED)
+            step = np.linalg.solve(weighed @ slopes.T + np.diag(firmness + 1e-5), score)
+            step /= max(1, np.abs(step).max() / 1.5)
+            weights = weights + step[: len(weights)]
+            if len(current):
+                current = current + step[len(weights) :].clip(-1, 1) * strides
+                gain = gain_at(*current) + _SHALLOWEST_VALLEY
+        scene, noise = _parts(weights, terms)
+        return Fit(_cost(power, gain * scene + noise, self._shares, weights), weights, current)
+
+    def _first_weights(self, power: Array, gain: Array) -> Numbers:
+        weights, radius = _EXPECTED.copy(), np.hypot(self.down, self.across)
+        low, high = radius <= np.quantile(radius, 0.08), radius >= np.quantile(radius, 0.9)
+        scene, _ = _parts(weights, self._picked_terms)
+        weights[0] = np.log((power / scene)[low].sum() / gain[low].sum())
+        weights[_SCENE_TERMS] = np.log(np.median(power[high]))
+        return weights
+
+
+def _taper(size: int) -> Array:
+    """Flat over the middle half, with cosine flanks."""
+    inward = np.minimum(np.arange(1, size + 1), np.arange(size, 0, -1)) / (size + 1)
+    return np.asarray(np.sin(2 * np.pi * np.minimum(inward, 0.25)) ** 2, np.float32)
+
+
+def _chances(importance: Array) -> Array:
+    """Each frequency's chance to be among those that are fitted."""
+    scale = float(_FITTED_FREQUENCIES)
+    for _ in range(4):
+        scale *= _FITTED_FREQUENCIES / np.minimum(1, scale * importance).sum()
+    return np.asarray(np.minimum(1, scale * importance))
+
+
+def _smooth_terms(down: Array, across: Array, radius: Array, frame: tuple[int, ...]) -> Array:
+    """The terms of log S, then those of log N, which compression and demosaicking colour."""
+    octaves, angle, square = np.log(radius / 0.12), np.arctan2(down, across), 4 * radius**2
+    turns = [wave(k * angle) for k in (2, 4) for wave in (np.cos, np.sin)]
+    # Upright walls and level horizons put much power right on the axes.
+    axes = [np.exp(-((f * size / 1.5) ** 2)) for f, size in zip((down, across), frame, strict=True)]
+    level = np.ones_like(radius)
+    scene = [level, octaves, octaves**2, *turns, *(octaves * t for t in turns[:2]), *axes, square]
+    return np.stack([*scene, level, square, square * turns[2]])
+
+
+def _parts(weights: Numbers, terms: Array) -> tuple[Array, Array]:
+    single = weights.astype(np.float32)
+    scene, noise = (
+        np.exp(np.einsum("t,tf", single[part], terms[part]).clip(-40, 20))
+        for part in (slice(_SCENE_TERMS), slice(_SCENE_TERMS, None))
+    )
+    return scene, noise
+
+
+def _cost(power: Array, model: Array, shares: Array, weights: Numbers) -> float:
+    ratio = power / model
+    misfit = np.minimum(ratio, _SPIKE) + _SPIKE * np.log(np.maximum(ratio / _SPIKE, 1))
+    penalty = 0.5 * _FIRMNESS @ (weights - _EXPECTED) ** 2
+    return float((shares * (np.log(model) + misfit)).sum(dtype=np.float64) + penalty)

@@ -1,0 +1,72 @@
+"""What a search for the blur has found, in numbers and in words."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from restorer.imaging.blurs import Blur, Disk, Gaussian, Motion, NoBlur
+from restorer.imaging.pixels import Region
+
+Trust = Literal["reliable", "likely", "doubtful"]
+
+_ADVICE: dict[Trust, str] = {
+    "reliable": "This is reliable.",
+    "likely": "This is likely, but check the result for ripples.",
+    "doubtful": "This is doubtful, so expect ripples.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """`evidence` is the gain in the spectrum's mean log-likelihood over no blur."""
+
+    title: str
+    blur: Blur
+    evidence: float
+    trust: Trust
+
+    @property
+    def description(self) -> str:
+        """The kind of blur, with its measurements."""
+        match self.blur:
+            case NoBlur():
+                return self.title
+            case Motion(length=length, angle=angle):
+                return f"{self.title}, {length:g} px at {angle:g}°"
+            case Disk(radius=radius):
+                return f"{self.title}, radius {radius:g} px"
+            case Gaussian(sigma=sigma):
+                return f"{self.title}, σ {sigma:g} px"
+        return "{0}, {2}×{1} px".format(self.title, *self.blur.kernel().shape)
+
+    @property
+    def advice(self) -> str:
+        """How far to trust it, as a sentence."""
+        if not isinstance(self.blur, NoBlur):
+            return _ADVICE[self.trust]
+        if self.trust == "doubtful":
+            return "No blur could be found with confidence, so the photo is left as it is."
+        return "The photo looks sharp already, so it is left as it is."
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """The first candidate is the choice. `region` is the part of the photo that was examined."""
+
+    candidates: tuple[Candidate, ...]
+    region: Region
+
+    @property
+    def choice(self) -> Candidate:
+        return self.candidates[0]
+
+    @property
+    def has_blur(self) -> bool:
+        return not isinstance(self.choice.blur, NoBlur)
+
+    def summary(self) -> str:
+        found = f"Found: {self.choice.description}. " if self.has_blur else ""
+        return found + self.choice.advice
+
+    def warnings(self) -> list[str]:
+        """What a caller who shows nothing else must still pass on."""
+        return [] if self.has_blur else [self.choice.advice]

@@ -1,6 +1,7 @@
 from .api import Restoration as Restoration
 from .api import compare as compare
 from .api import degrade as degrade
+from .api import estimate_kernel as estimate_kernel
 from .api import restore as restore
 from .errors import RestorerError as RestorerError
 from .errors import RestorerWarning as RestorerWarning

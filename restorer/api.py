@@ -3,15 +3,23 @@
 import os
 import warnings
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restorer.deblur.photo import build_recipe, fit_notes, observe, photo_notes, restoring
+from restorer.deblur.blind.search import Limit, finish, parse_region, searching
+from restorer.deblur.photo import (
+    build_recipe,
+    fit_notes,
+    observe,
+    photo_notes,
+    restoring,
+    untouched,
+)
 from restorer.errors import RestorerWarning
-from restorer.experiments.comparison import Comparison, divergence
+from restorer.experiments.comparison import Comparison, divergence, estimates
 from restorer.experiments.pictures import (
     Degraded,
     Source,
@@ -22,8 +30,9 @@ from restorer.experiments.pictures import (
 )
 from restorer.experiments.presets import DEFAULT_PRESET, Names, build_degradation, build_experiment
 from restorer.experiments.race import race
-from restorer.files.blur_spec import parse_blur
+from restorer.files.blur_spec import is_auto, parse_blur
 from restorer.files.image import Image
+from restorer.imaging.blurs import BLURS, NoBlur
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.pixels import Pixels, as_pixels
 
@@ -44,6 +53,7 @@ def compare(
     momentum: Names | None = None,
     prior: str | None = None,
     parameters: Mapping[str, object] | None = None,
+    estimate_kernel: bool = False,
 ) -> Comparison:
     """Degrade each picture and run each method with each momentum on it.
 
@@ -66,6 +76,7 @@ def compare(
         prior: "patch", "tv", "wavelet" or "l1".
         parameters: parameters of the methods and the prior by name, such as
             `{"inertia_cap": 0.8, "anchor_weight": "1/(5n+2)"}`.
+        estimate_kernel: restore with a kernel that is found in the degraded picture.
 
     >>> forward, none, altered = compare("sample:camera", iterations=60).runs
     >>> print(f"{forward.history['snr_db'][60]:.1f} {altered.history['snr_db'][60]:.1f}")
@@ -85,6 +96,7 @@ def compare(
         momentum=momentum,
         prior=prior,
         parameters=parameters,
+        estimate_kernel=estimate_kernel,
     )
     if isinstance(images, str | os.PathLike | Image | np.ndarray):
         images = [images]
@@ -92,6 +104,7 @@ def compare(
     pictures = [degrade_original(original, experiment.degradation) for original in originals]
     _warn(input_notes(originals, experiment.degradation) + experiment.breaches())
     comparison = deque(race(pictures, experiment), maxlen=1).pop()
+    _warn(estimates(comparison, failed_only=True))
     _warn(filter(None, [divergence(comparison)]))
     return comparison
 
@@ -135,11 +148,16 @@ class Restoration:
         pixels: float32, of the input's shape. They are not clipped: a lamp may exceed white.
         kernel: the kernel that was used, normalised.
         noise: the measured standard deviation of the noise, with the kernel's error counted in.
+        blur: the kernel as text such as `"motion:22.1,45"`, or None if it has no such form.
+        trust: for a kernel that was found, "reliable" or "likely"; "doubtful" if none was found and
+            the picture does not look sharp either. None for a kernel that was given.
     """
 
     pixels: Pixels = field(repr=False)
     kernel: Kernel = field(repr=False)
     noise: float
+    blur: str | None = None
+    trust: str | None = None
 
 
 def restore(
@@ -151,7 +169,7 @@ def restore(
     noise_model: str = "gaussian",
     linear_light: bool = False,
 ) -> Restoration:
-    """Undo a known blur. The noise level, the prior's weight and the stopping are automatic.
+    """Undo a blur, given or found. The noise level and the prior's weight are automatic.
 
     Light from outside the frame is solved for, NaN marks a missing pixel, and a clipped pixel
     counts as "at least this bright". The input is never changed.
@@ -160,7 +178,8 @@ def restore(
         pixels: (rows, columns) or (rows, columns, 3). Integers are scaled to [0, 1]; floats may
             have any range.
         kernel: a convolution kernel centred on index size // 2, or text such as `"disk:4"`.
-            It cannot be estimated, so None raises `RestorerError`.
+            None or `"auto"` finds it as `estimate_kernel` does. If there is none to be found, the
+            pixels come back unchanged, with a `RestorerWarning`.
         strength: above 1 is sharper and noisier, below 1 smoother; from 0.01 to 100.
         prior: "patch", "tv", "wavelet" or "l1".
         noise_model: "gaussian" or "poisson".
@@ -171,12 +190,54 @@ def restore(
     >>> bool(abs(sharp - blurred.original).mean() < abs(blurred.pixels - blurred.original).mean())
     True
     """
-    recipe, blur = build_recipe(strength, prior, noise_model, linear_light), parse_blur(kernel)
-    picture = as_pixels(pixels)
+    recipe = build_recipe(strength, prior, noise_model, linear_light)
+    picture, trust = as_pixels(pixels), None
+    if is_auto(kernel):
+        finding = finish(searching(picture, linear_light=recipe.capture.linear_light))
+        blur, trust, notes = finding.choice.blur, finding.choice.trust, finding.warnings()
+    else:
+        blur = parse_blur(kernel)
+        notes = blur.notes()
     observation = observe(picture, blur.kernel(), recipe.capture)
-    _warn(blur.notes() + photo_notes(picture) + fit_notes(observation))
-    result = deque(restoring(observation, recipe), maxlen=1).pop()
-    return Restoration(result.pixels(), observation.kernel, observation.levels.noise)
+    if isinstance(blur, NoBlur):
+        result = untouched(picture)
+    else:
+        notes = notes + fit_notes(observation)
+        result = deque(restoring(observation, recipe), maxlen=1).pop()
+    _warn(notes + photo_notes(picture))
+    text = str(blur) if blur.name in BLURS else None
+    return Restoration(result.pixels(), observation.kernel, observation.levels.noise, text, trust)
+
+
+def estimate_kernel(
+    pixels: ArrayLike, size: int | None = None, *, region: Sequence[int] | None = None
+) -> Kernel:
+    """Find a photograph's blur from the photograph alone.
+
+    Camera shake of any shape, straight motion, defocus and soft focus are tried, and the one that
+    explains the picture's spectrum best is returned: a convolution kernel with its centre of mass
+    at index size // 2, which sums to 1. If the picture looks sharp, or nothing can be trusted, the
+    kernel is a single point, and a `RestorerWarning` says which.
+
+    Args:
+        pixels: (rows, columns) or (rows, columns, 3), as for `restore`.
+        size: the side of the result, from 3 to 255, which also limits the blur. With None the
+            result is as large as the blur, which may reach a third of the picture's shorter side.
+        region: (left, top, width, height) of the part to examine, in pixels. Of a picture or a
+            region above a megapixel, the megapixel that is richest in edges is taken.
+
+    >>> blurred = degrade("sample:camera", preset="realistic", blur="disk:6")
+    >>> estimate_kernel(blurred.pixels).shape
+    (13, 13)
+    """
+    limit, picture = Limit(size=size), as_pixels(pixels)
+    finding = finish(searching(picture, limit=limit, region=parse_region(region, picture.shape)))
+    _warn(finding.warnings())
+    kernel = finding.choice.blur.kernel()
+    if limit.size is None:
+        return kernel
+    side = limit.size
+    return np.pad(kernel, [(side // 2 - n // 2, (side - 1) // 2 - n // 2) for n in kernel.shape])
 
 
 def _warn(sentences: Iterable[str]) -> None:

@@ -39,6 +39,23 @@ def scene_file(scene, tmp_path):
     return path
 
 
+@pytest.fixture(scope="session")
+def shaken():
+    """A photograph whose blur can be found."""
+    import restorer
+
+    scene = restorer.read_image("sample:camera").pixels[50:260, 130:380]
+    return restorer.degrade(scene, preset="realistic", blur="shake:17,3", noise=0.005)
+
+
+@pytest.fixture
+def shaken_file(shaken, tmp_path):
+    import restorer
+
+    restorer.write_image(tmp_path / "shaken.png", shaken.pixels, depth=8)
+    return tmp_path / "shaken.png"
+
+
 @pytest.fixture
 def command(capsys):
     """Runs the command line in this process, and gives (exit status, stdout, stderr)."""

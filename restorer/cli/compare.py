@@ -15,7 +15,7 @@ from restorer.cli import options
 from restorer.cli.progress import progress_bar
 from restorer.errors import RestorerError, SettingError
 from restorer.experiments import exports
-from restorer.experiments.comparison import Comparison, divergence, progress
+from restorer.experiments.comparison import Comparison, divergence, estimates, progress
 from restorer.experiments.experiment import Experiment, StartingPoints
 from restorer.experiments.pictures import Original, degrade_original, input_notes, load_originals
 from restorer.experiments.plots import PLOT_SUFFIXES
@@ -44,6 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--prior", metavar="NAME", help=", ".join(PRIORS))
     add("--iterations", metavar="N", help="the most iterations to run")
     add("--tolerance", metavar="T", help="stop at a relative step below this")
+    add("--estimate-kernel", action="store_true", help="find the kernel in the degraded picture")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter from below")
 
     add = parser.add_argument_group("results").add_argument
@@ -94,7 +95,7 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
         if not equals:
             raise SettingError(f"Write --set as NAME=VALUE, not {assignment!r}.")
         parameters[name.strip().replace("-", "_")] = value.strip()
-    names = ("iterations", "tolerance", "method", "momentum", "prior")
+    names = ("iterations", "tolerance", "method", "momentum", "prior", "estimate_kernel")
     changes = {name: getattr(arguments, name) for name in names} | options.degradation_changes(
         arguments
     )
@@ -151,3 +152,5 @@ def _print(comparison: Comparison, metric: str) -> None:
     print(as_text(comparison._table(metric), width), end="\n\n")
     for run in comparison.runs:
         print(f"{run.image}, {run.label}: {status(run)}, {run.history['seconds'][-1]:.2f} s")
+    for sentence in estimates(comparison):
+        print(sentence)

@@ -7,12 +7,20 @@ from functools import partial
 import numpy as np
 
 from restorer.deblur import lamps
+from restorer.deblur.night import noise_among_lamps
 from restorer.errors import RestorerError
 from restorer.fast.arrays import Array
 from restorer.imaging.kernels import Kernel, require_fit
-from restorer.imaging.light import to_linear, to_srgb
+from restorer.imaging.light import require_srgb_range, to_linear, to_srgb
 from restorer.imaging.observation import NoiseModel, Observation
-from restorer.imaging.pixels import Pixels, Region, from_planes, to_planes, white_level
+from restorer.imaging.pixels import (
+    Pixels,
+    Region,
+    fill_missing,
+    from_planes,
+    to_planes,
+    white_level,
+)
 from restorer.imaging.priors import PRIORS, Patch, Prior
 from restorer.imaging.problems.image_problem import ImageProblem
 from restorer.settings import Settings, look_up, setting
@@ -25,6 +33,7 @@ from restorer.solvers.problem import Start
 _CONTEXT = 24
 # Without inertia, any step below 2 converges, and a long one is fastest.
 _OVER_RELAXED = ForwardBackward(step="1.85")
+_WHOLE = slice(None), slice(None)
 
 
 class Strength(Settings):
@@ -88,18 +97,23 @@ def observe(pixels: Pixels, kernel: Kernel, capture: Capture) -> Observation:
     if not finite.all():
         np.copyto(planes, np.nan, where=~finite.all(axis=0))
     white = white_level(planes)
-    if capture.linear_light and white > 1:
-        raise RestorerError(
-            "Linear light needs sRGB values from 0 to 1, and this picture goes above 1."
-        )
+    if capture.linear_light:
+        require_srgb_range(white)
     planes = to_linear(planes) if capture.linear_light else planes
-    return Observation(planes, kernel, noise_model=capture.noise_model, white=white)
+    measured = Observation(planes, kernel, noise_model=capture.noise_model, white=white)
+    levels = replace(measured.levels, noise=noise_among_lamps(measured))
+    return replace(measured, given_levels=levels)
+
+
+def untouched(pixels: Pixels, region: Region = _WHOLE) -> Progress:
+    """The result for a photo that has no blur to undo: itself, with missing pixels filled in."""
+    return Progress(1.0, (), lambda: fill_missing(pixels)[0][region].copy())
 
 
 def restoring(
     whole: Observation,
     recipe: Recipe,
-    region: Region = (slice(None), slice(None)),
+    region: Region = _WHOLE,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Iterator[Progress]:
     """Yield the region after every iteration. If it is cancelled, it just ends."""

@@ -11,6 +11,7 @@ from restorer.experiments.pictures import Degraded
 from restorer.experiments.results import Run
 from restorer.experiments.tables import Table, build_table
 from restorer.files.access import PathLike
+from restorer.imaging.kernels import likeness
 from restorer.imaging.metrics import METRICS
 from restorer.settings import look_up
 
@@ -62,6 +63,21 @@ def progress(comparison: Comparison) -> float:
     limit = experiment.stopping.iterations
     done = sum(limit if run.stop_reason else run.iterations for run in comparison.runs)
     return done / (limit * len(experiment.variants) * len(comparison.degraded))
+
+
+def estimates(comparison: Comparison, *, failed_only: bool = False) -> list[str]:
+    """A sentence for each picture whose kernel was estimated."""
+    sentences = []
+    firsts = comparison.runs[:: len(comparison._experiment.variants)]
+    for run, picture in zip(firsts, comparison.degraded, strict=False):
+        if run._finding and not run._finding.has_blur:
+            sentences.append(f"No blur was found in {run.image}, so the variants assume none.")
+        elif run._finding and not failed_only:
+            sentences.append(
+                f"Estimated for {run.image}: {run._finding.choice.description}. Its correlation "
+                f"with the true kernel is {likeness(run.kernel, picture.kernel):.2f}."
+            )
+    return sentences
 
 
 def divergence(comparison: Comparison) -> str | None:

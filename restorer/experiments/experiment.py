@@ -92,6 +92,7 @@ class Experiment:
     prior: Prior
     stopping: Stopping
     starting_points: StartingPoints
+    estimate_kernel: bool = False
 
     @property
     def variants(self) -> list[Variant]:
@@ -112,6 +113,7 @@ class Experiment:
         """Every setting as text, for the record in an export."""
         values = {"blur": self.degradation.blur, **dict(self.degradation.noise)}
         values |= dict(self.degradation.camera)
+        values |= {"kernel": "estimated"} if self.estimate_kernel else {}
         values |= {"prior": self.prior.name, **dict(self.prior)}
         values |= dict(self.stopping) | dict(self.starting_points)
         for method in self.methods:

@@ -73,6 +73,7 @@ def build_experiment(
     momentum: Names | None = None,
     prior: str | None = None,
     parameters: Mapping[str, object] | None = None,
+    estimate_kernel: bool = False,
     **degradation: Any,
 ) -> Experiment:
     """The preset, with whatever is not None changed."""
@@ -95,6 +96,7 @@ def build_experiment(
         prior=_with_parameters(chosen, parameters),
         stopping=base.stopping.replace(**_given(iterations=iterations, tolerance=tolerance)),
         starting_points=_with_parameters(base.starting_points, parameters),
+        estimate_kernel=bool(estimate_kernel),
     )
 
 

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from restorer.deblur.blind.finding import Finding
+from restorer.deblur.blind.search import searching
 from restorer.experiments.comparison import Comparison
 from restorer.experiments.experiment import Experiment, Variant
 from restorer.experiments.pictures import Degraded
 from restorer.experiments.results import Run
 from restorer.fast.arrays import Array
+from restorer.imaging.kernels import Kernel, aligned
 from restorer.imaging.metrics import METRICS, Reference
 from restorer.imaging.observation import Observation
 from restorer.imaging.pixels import from_planes, to_planes
@@ -44,9 +47,12 @@ def _rounds(
     picture: Degraded, experiment: Experiment, cancelled: Callable[[], bool]
 ) -> Iterator[tuple[Run, ...]]:
     camera, white = experiment.degradation.camera, picture._source.white
+    kernel, finding = picture.kernel, None
+    if experiment.estimate_kernel:
+        kernel, finding = _estimated(picture, cancelled)
     observation = Observation(
         to_planes(picture.pixels),
-        picture.kernel,
+        kernel,
         camera.borders == "periodic",
         camera.noise_model,
         white,
@@ -67,7 +73,9 @@ def _rounds(
         steps = loop.run(start.point, iterates, experiment.stopping, measure, cancelled)
         for step, history in _recorded(steps):
             pixels = from_planes(problem.picture(step.point))
-            yield Run(label, step.stop_reason, pixels, history, variant, picture._source)
+            yield Run(
+                label, step.stop_reason, pixels, history, variant, picture._source, kernel, finding
+            )
 
     load_compiled_code(experiment.prior, observation)  # or that would count as a variant's time
     runners = [runner(variant) for variant in experiment.variants]
@@ -76,6 +84,14 @@ def _rounds(
     while not all(run.stop_reason for run in runs):
         runs = tuple(next(each, last) for each, last in zip(runners, runs, strict=True))
         yield runs
+
+
+def _estimated(picture: Degraded, cancelled: Callable[[], bool]) -> tuple[Kernel, Finding | None]:
+    """Laid onto the true kernel, or the metrics would measure a shift that no method can know."""
+    glimpse = next(each for each in searching(picture.pixels) if each.finding or cancelled())
+    if glimpse.finding and glimpse.finding.has_blur:
+        return aligned(glimpse.kernel, picture.kernel), glimpse.finding
+    return np.ones((1, 1)), glimpse.finding
 
 
 def _recorded(steps: Iterator[loop.Step]) -> Iterator[tuple[loop.Step, dict[str, Array]]]:

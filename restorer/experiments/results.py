@@ -6,8 +6,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from restorer.deblur.blind.finding import Finding
 from restorer.experiments.experiment import Variant
 from restorer.experiments.pictures import Original
+from restorer.imaging.kernels import Kernel
 from restorer.imaging.pixels import Pixels
 from restorer.solvers.loop import StopReason
 
@@ -20,6 +22,7 @@ class Run:
         image, method, momentum: their names.
         label: the variant's name in tables and legends.
         pixels: the last iterate, not clipped.
+        kernel: the kernel that it restored with: the true one, or the estimated one.
         history: arrays by column name, where index n is the iterate after n updates: `iteration`,
             `snr_db`, `paper_snr`, `psnr_db`, `ssim`, `objective`, `relative_step`, `seconds`.
         iterations: how many updates were made.
@@ -32,6 +35,8 @@ class Run:
     history: Mapping[str, NDArray[Any]] = field(repr=False)
     _variant: Variant = field(repr=False)
     _original: Original = field(repr=False)
+    kernel: Kernel = field(repr=False)
+    _finding: Finding | None = field(repr=False)
 
     @property
     def image(self) -> str:

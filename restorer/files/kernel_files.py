@@ -1,4 +1,4 @@
-"""Kernels from files: text, a picture, .npy or MATLAB's .mat."""
+"""Kernels in files: text, a picture, .npy or MATLAB's .mat."""
 
 import re
 from pathlib import Path
@@ -10,14 +10,41 @@ from numpy.typing import ArrayLike
 from pydantic import PrivateAttr
 
 from restorer.errors import RestorerError, SettingError
-from restorer.files.access import opened
+from restorer.files.access import opened, replacing, require_suffix
+from restorer.files.image import Image
 from restorer.files.number_grid import decode_text, parse_grid
 from restorer.files.reading import decode_image
+from restorer.files.writing import save_image
 from restorer.imaging.blurs import Blur
 from restorer.imaging.kernels import Kernel, prepare_kernel
 from restorer.settings import setting
 
 _LARGEST_FILE = 2**26  # far more than the largest kernel takes in any form
+
+KERNEL_FORMATS = {
+    ".csv": "Comma-separated text",
+    ".txt": "Text",
+    ".npy": "NumPy",
+    ".mat": "MATLAB",
+    ".png": "PNG, 16 bits",
+    ".tif": "TIFF, float",
+}
+
+
+def save_kernel(path: Path, kernel: Kernel) -> None:
+    """Numbers are written exactly. A picture has the peak as white."""
+    suffix = require_suffix(path, KERNEL_FORMATS)
+    if suffix in (".png", ".tif"):
+        picture = Image((kernel / kernel.max()).astype(np.float32))
+        save_image(path, picture, 16 if suffix == ".png" else 32)
+        return
+    with replacing(path) as file:
+        if suffix == ".npy":
+            np.save(file, kernel)
+        elif suffix == ".mat":
+            scipy.io.savemat(file, {"kernel": kernel})
+        else:
+            np.savetxt(file, kernel, "%.17g", delimiter="," if suffix == ".csv" else " ")
 
 
 def read_kernel(path: Path) -> tuple[Kernel, list[str]]:
@@ -51,8 +78,11 @@ def _only_matrix(file: BinaryIO, data: bytes) -> ArrayLike:
     matrices = {
         name: value.toarray() if scipy.sparse.issparse(value) else value
         for name, value in scipy.io.loadmat(file).items()
-        if np.ndim(value) == 2 and value.dtype.kind in "buif" and value.shape != (1, 1)
+        if np.ndim(value) == 2 and value.dtype.kind in "buif"
     }
+    # Scalars are settings that were saved along with it, unless there is nothing else.
+    if len(matrices) > 1:
+        matrices = {name: value for name, value in matrices.items() if value.shape != (1, 1)}
     if len(matrices) != 1:
         found = f"several matrices ({', '.join(matrices)})" if matrices else "no real matrix"
         raise RestorerError(f"it holds {found}; save the kernel alone.")

@@ -1,19 +1,17 @@
-"""Choosing a blur, and showing its kernel."""
+"""Choosing a blur."""
 
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QPushButton
 
 from restorer.errors import RestorerError
 from restorer.files.kernel_files import KernelFile
 from restorer.gui import dialogs
-from restorer.gui.forms import ChoiceForm
-from restorer.gui.frames import Display, Frame
-from restorer.imaging.blurs import BLURS, Blur
-from restorer.imaging.kernels import Kernel
+from restorer.gui.forms import ChoiceForm, SettingsForm
+from restorer.imaging.blurs import BLURS, Blur, Retouched
+from restorer.imaging.blurs.retouched import Retouching
 
 
 class KernelFileForm(QPushButton):
@@ -42,7 +40,7 @@ class KernelFileForm(QPushButton):
 
 
 class BlurForm(ChoiceForm[Blur]):
-    """Every blur in the table, and a kernel file."""
+    """Every blur in the table, and a kernel file. What a search finds is added when it comes."""
 
     def __init__(self) -> None:
         super().__init__(BLURS, "Kind of blur")
@@ -50,39 +48,29 @@ class BlurForm(ChoiceForm[Blur]):
         self._add_form(KernelFile.name, KernelFileForm())
         self._chosen()
 
+    def set_value(self, settings: Blur) -> None:
+        if settings.name not in self.forms:
+            form = (
+                RetouchingForm(settings)
+                if isinstance(settings, Retouched)
+                else SettingsForm(settings)
+            )
+            self._add_form(settings.name, form)
+            self.choice.addItem(settings.title, settings.name)
+        super().set_value(settings)
 
-class KernelView(QWidget):
-    """The kernel with square pixels, the right way up, and its peak as white."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.frame: Frame | None = None
-        self._kernel: Kernel | None = None
-        self.setFixedHeight(72)
-        self.setToolTip("The kernel: what the blur makes of one bright point")
+class RetouchingForm(SettingsForm[Any]):
+    """The sliders of a found kernel that has no numbers of its own."""
 
-    def show_kernel(self, kernel: Kernel | None) -> None:
-        if kernel is self._kernel:
-            return
-        self._kernel = kernel
-        if kernel is None:
-            self.frame = None
-        else:
-            self.frame = Frame.of(kernel.astype(np.float32), Display(float(kernel.max())))
-        self.update()
+    def __init__(self, blur: Retouched) -> None:
+        self._original = blur.original
+        super().__init__(blur.retouching)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if self.frame is None:
-            return
-        image = self.frame.levels[0]
-        tile = QRectF(0, 0, 1.6 * self.height(), self.height())
-        scale = min(tile.width() / (image.width() + 2), tile.height() / (image.height() + 2))
-        target = QRectF(0, 0, scale * image.width(), scale * image.height())
-        target.moveCenter(tile.center())
-        with QPainter(self) as painter:
-            painter.fillRect(tile, Qt.GlobalColor.black)
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, scale < 1)
-            painter.drawImage(target, image)
-            caption = QRectF(self.rect()).adjusted(tile.width() + 10, 0, 0, 0)
-            text = f"Kernel\n{image.width()} × {image.height()} px"
-            painter.drawText(caption, Qt.AlignmentFlag.AlignVCenter, text)
+    def value(self) -> Retouched:
+        return Retouched(original=self._original, retouching=super().value())
+
+    def set_value(self, settings: Retouched | Retouching) -> None:
+        if isinstance(settings, Retouched):
+            self._original, settings = settings.original, settings.retouching
+        super().set_value(settings)

@@ -57,14 +57,14 @@ class Page(QWidget):
         side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         side.setWidget(controls)
         side.setFixedWidth(42 * self.fontMetrics().horizontalAdvance("0") - 20)
-        column = QVBoxLayout()
+        self.column = QVBoxLayout()
         for strip in (self.errors, self.faults, self.warnings, self.notes, self.saved):
-            column.addWidget(strip)
-        column.addWidget(content, 1)
+            self.column.addWidget(strip)
+        self.column.addWidget(content, 1)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 4, 8, 0)
         layout.addWidget(side)
-        layout.addLayout(column, 1)
+        layout.addLayout(self.column, 1)
 
     def open(self, source: str, page: int = 1) -> None:
         raise NotImplementedError

@@ -1,6 +1,7 @@
 """What makes an array a blur kernel: non-negative, summing to 1, centred on index size // 2."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from restorer.errors import RestorerError
@@ -66,7 +67,7 @@ def trimmed(kernel: Kernel) -> Kernel:
 
 
 def within_reach(kernel: Kernel, reach: int) -> Kernel:
-    """The part of an odd-sized kernel that lies at most `reach` rows and columns from its centre."""
+    """The part of an odd-sized kernel within `reach` rows and columns of its centre."""
     rows, columns = (slice(max(0, n // 2 - reach), n // 2 + reach + 1) for n in kernel.shape)
     return kernel[rows, columns]
 
@@ -75,6 +76,33 @@ def normalised(weights: Kernel) -> Kernel:
     """Trim computed weights of their rounding dust and empty edges, and scale them to sum 1."""
     kernel = trimmed(np.where(weights > 1e-10 * weights.max(), weights, 0.0))
     return np.asarray(kernel / kernel.sum())
+
+
+def likeness(first: Kernel, second: Kernel) -> float:
+    """The correlation of two kernels at their best shift, overlooking detail under a pixel."""
+    return float(_correlations(first, second).max())
+
+
+def aligned(kernel: Kernel, reference: Kernel) -> Kernel:
+    """Moved, to a fraction of a pixel, onto a reference. A photo cannot tell a kernel's place."""
+    correlations = _correlations(reference, kernel)
+    peak = np.array(np.unravel_index(correlations.argmax(), correlations.shape))
+    near = peak[:, None] + np.mgrid[-1:1:21j, -1:1:21j].reshape(2, -1)
+    best = near[:, scipy.ndimage.map_coordinates(correlations, near).argmax()]
+    shift = best - np.array(correlations.shape) // 2
+    room = np.pad(kernel, int(np.abs(shift).max()) + 2)
+    moved = scipy.ndimage.shift(room, shift)
+    return normalised(np.where(moved > 0.002 * moved.max(), moved, 0))
+
+
+def _correlations(first: Kernel, second: Kernel) -> Kernel:
+    """For every shift of the second, with no shift at index size // 2."""
+    pair = [scipy.ndimage.gaussian_filter(np.pad(k, 3), 0.8) for k in (first, second)]
+    shape = np.add(pair[0].shape, pair[1].shape)
+    fixed, moving = (scipy.fft.rfft2(k / np.linalg.norm(k), shape) for k in pair)
+    centres = np.array(second.shape) // 2 - np.array(first.shape) // 2
+    correlations = scipy.fft.irfft2(fixed * moving.conj(), shape)
+    return np.asarray(np.roll(correlations, tuple(shape // 2 + centres), (0, 1)))
 
 
 def require_fit(kernel: Kernel, shape: tuple[int, ...], name: str = "the picture") -> None:

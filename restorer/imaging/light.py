@@ -2,9 +2,17 @@
 
 import numpy as np
 
+from restorer.errors import RestorerError
 from restorer.fast.arrays import Array
 
 _SLOPE, _KNEE, _OFFSET, _GAMMA = 12.92, 0.04045, 0.055, 2.4
+
+
+def require_srgb_range(white: float) -> None:
+    if white > 1:
+        raise RestorerError(
+            "Linear light needs sRGB values from 0 to 1, and this picture goes above 1."
+        )
 
 
 def to_linear(values: Array) -> Array:

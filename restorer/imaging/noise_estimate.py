@@ -2,11 +2,11 @@
 
 The picture's power spectrum is fitted, by maximum likelihood, with
 
-    P(f) = (|H(f)|² + ε²)·S(f) + σ²
+    P(f) = (|H(f)|² + ε²)·S(f) + σ(f)²
 
-where H is the kernel's response, S is a smooth scene spectrum and σ is white noise. A true kernel
-leaves valleys in P that go down to σ². A wrong one predicts valleys that are not there, and ε
-measures how far they are filled.
+where H is the kernel's response, S is a smooth scene spectrum and σ is the noise, which a camera's
+processing makes fall with frequency. A true kernel leaves valleys in P that go down to σ². A wrong
+one predicts valleys that are not there, and ε measures how far they are filled.
 """
 
 import math
@@ -22,7 +22,7 @@ from restorer.imaging.operators.fourier import on_periodic_grid
 _TILE = 256
 _TILES_A_SIDE = 4
 _LOWEST_FREQUENCY = 0.02  # cycles per pixel; below it, the window's leakage dominates
-_MIDDLE_FREQUENCY = 0.15  # where S is read off
+_MIDDLE_FREQUENCY = 0.15  # where S and σ are read off
 _MOST_FREQUENCIES = 12_000
 _FEWEST_FREQUENCIES = 100
 _FIT_STEPS = 20
@@ -32,11 +32,13 @@ _LEAST_UNCLIPPED = 0.05
 _ERROR_AS_NOISE = 1.45
 # A carefully drawn blur has ε of 0.1 to 0.2, and a plainly wrong one 1 or more.
 _WRONG_KERNEL = 0.5
+# Above this mean of |H|², falling noise could not be told from the scene, so it is taken as white.
+_MILD_BLUR = 0.06
 
 # What is expected before seeing the picture, and how firmly. In order: the terms of log S (level,
-# slope and curvature in log f, then directional ones), log ε² and log σ².
-_EXPECTED = np.array([0, -2.6, 0, 0, 0, 0, 0, 0, 0, math.log(0.01**2), 0])
-_FIRMNESS = np.array([1e-6, 30, 30, 3, 3, 3, 3, 3, 3, 0.5, 1e-6])
+# slope and curvature in log f, then directional ones), log ε², log σ² and its fall.
+_EXPECTED = np.array([0, -2.6, 0, 0, 0, 0, 0, 0, 0, math.log(0.01**2), 0, 0])
+_FIRMNESS = np.array([1e-6, 30, 30, 3, 3, 3, 3, 3, 3, 0.5, 1e-6, 3])
 
 
 @dataclass(frozen=True)
@@ -130,17 +132,23 @@ def _fit(power: Array, gain: Array, radius: Array, angle: Array) -> NoiseEstimat
     octaves = np.log(radius / _MIDDLE_FREQUENCY)
     turns = [wave(k * angle) for k in (2, 4) for wave in (np.cos, np.sin)]
     terms = np.stack([octaves**0, octaves, octaves**2, *turns, *(octaves * t for t in turns[:2])])
-    fitted = _EXPECTED.copy()
+    fitted, firmness = _EXPECTED.copy(), _FIRMNESS.copy()
+    firmness[-1] *= 1 + (float(gain.mean()) / _MILD_BLUR) ** 8
     low = radius <= np.quantile(radius, 0.05)
-    fitted[0] = math.log((power / np.exp(fitted[:-2] @ terms))[low].sum() / gain[low].sum())
-    fitted[-1] = math.log(np.quantile(power, 0.3))
+    fitted[0] = math.log((power / np.exp(fitted[:-3] @ terms))[low].sum() / gain[low].sum())
+    colouring = 4 * (_MIDDLE_FREQUENCY**2 - radius**2)
+    fitted[-2] = math.log(np.quantile(power, 0.3))
     for _ in range(_FIT_STEPS):
-        scene, (error, noise) = np.exp(fitted[:-2] @ terms), np.exp(fitted[-2:])
+        scene, error = np.exp(fitted[:-3] @ terms), np.exp(fitted[-3])
+        noise = np.exp(fitted[-2] + fitted[-1] * colouring)
         model = (gain + error) * scene + noise
-        slopes = np.vstack([terms * (model - noise), error * scene, noise * terms[0]]) / model
+        slopes = (
+            np.vstack([terms * (model - noise), error * scene, noise, noise * colouring]) / model
+        )
         # Capping the misfit keeps the spikes of a regular texture from steering the fit.
-        score = slopes @ np.minimum(power / model - 1, 10) - _FIRMNESS * (fitted - _EXPECTED)
-        step = np.linalg.solve(slopes @ slopes.T + np.diag(_FIRMNESS + 1), score)
+        score = slopes @ np.minimum(power / model - 1, 10) - firmness * (fitted - _EXPECTED)
+        step = np.linalg.solve(slopes @ slopes.T + np.diag(firmness + 1), score)
         fitted += step / max(1.0, np.abs(step).max())
-    scene, error, noise = np.exp(fitted[[0, -2, -1]] / 2).tolist()
+        fitted[-1] = max(fitted[-1], 0)
+    scene, error, noise = np.exp(fitted[[0, -3, -2]] / 2).tolist()
     return NoiseEstimate(noise, _ERROR_AS_NOISE * scene * error**1.5, error < _WRONG_KERNEL)

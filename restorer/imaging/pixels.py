@@ -4,6 +4,8 @@
 operators work on, are contiguous float32 (channels, rows, columns).
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
@@ -57,6 +59,15 @@ def to_planes(pixels: Pixels) -> Pixels:
 def from_planes(planes: NDArray[np.floating]) -> Pixels:
     """A view in the layout of users."""
     return np.asarray(planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, 2), np.float32)
+
+
+def window_around(middle: Iterable[int], extent: Iterable[int], shape: Iterable[int]) -> Region:
+    """A window of that extent, moved as little as it takes to lie within a picture."""
+    rows, columns = (
+        slice(start := max(0, min(int(place) - length // 2, size - length)), start + length)
+        for place, length, size in zip(middle, extent, shape, strict=True)
+    )
+    return rows, columns
 
 
 def white_level(pixels: Pixels) -> float:

@@ -72,7 +72,7 @@ def test_degrade_writes_what_compare_starts_from(command, scene_file, tmp_path):
         ("compare scene.png --blur disk:1e9", 2, "radius must be at most 127"),
         ("compare scene.png --blur shake:9.5,1", 2, "size must be a whole number"),
         ("compare scene.png --blur swirl:3", 2, "Unknown blur 'swirl:3'"),
-        ("compare scene.png --blur auto", 2, "cannot be found automatically"),
+        ("compare scene.png --blur auto", 2, "cannot be degraded with auto"),
         ("compare scene.png --blur file:", 2, "file:PATH"),
         ("compare scene.png --blur file:none.csv", 1, "none.csv: there is no such file"),
         ("compare scene.png --blur disk:40", 1, "larger than the picture 'scene' (90×60 px)"),

@@ -28,10 +28,36 @@ def test_colours_under_transparent_pixels_do_not_leak(command, tmp_path):
     assert not saved.pixels[:, :20].any()
 
 
+def test_the_blur_is_found_and_its_kernel_serves_again(command, shaken_file, tmp_path):
+    kernel, first, second = (tmp_path / name for name in ("k.csv", "first.png", "second.png"))
+    status, out, err = command("restore", shaken_file, "-o", first, "--save-kernel", kernel)
+    assert (status, err) == (0, "")
+    assert out.startswith("Found: Camera shake")
+    assert command("restore", shaken_file, "-o", second, "--blur", f"file:{kernel}") == (0, "", "")
+    expected = restorer.restore(restorer.read_image(shaken_file).pixels).pixels.clip(0, 1)
+    for path in (first, second):
+        np.testing.assert_allclose(restorer.read_image(path).pixels, expected, atol=0.52 / 255)
+
+
+def test_a_sharp_photo_is_copied_and_the_user_told(command, scene_file, scene, tmp_path):
+    status, out, err = command("restore", scene_file, "-o", tmp_path / "r.png")
+    assert (status, out) == (0, "")
+    assert "left as it is" in err
+    np.testing.assert_array_equal(restorer.read_image(tmp_path / "r.png").pixels, scene)
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),
     [
-        ("-o r.png", 2, "give one of motion:LENGTH,ANGLE"),
+        ("-o r.png --blur smear", 2, "write one of motion:LENGTH,ANGLE"),
+        ("-o r.png --region 1,2,3", 2, "four whole numbers"),
+        ("-o r.png --region 60,0,40,40", 2, "within the picture (90×60 px)"),
+        ("-o r.png --region 0,0,40,40 --blur disk:2", 2, "leave out --blur"),
+        ("-o r.png --kernel-size 2", 2, "size must be at least 3"),
+        ("-o r.png --save-kernel k.jpg", 2, "must end in .csv"),
+        ("-o r.png --save-kernel r.png", 2, "its own name"),
+        ("-o r.png --save-kernel scene.png --overwrite", 2, "its own name"),
+        ("-o r.png --save-kernel no/k.csv", 1, "does not exist"),
         ("-o r.png --blur disk:2 --strength much", 2, "strength must be a number"),
         ("-o r.png --blur disk:50", 1, "larger than the picture"),
         ("-o r.png --blur disk:2 --page 2", 1, "only one page"),

@@ -5,11 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import PIL.Image
 import pytest
-from scipy import signal
+from scipy import ndimage, signal
 
 import restorer
 from restorer import RestorerError, RestorerWarning, motion_kernel
 from restorer.deblur.photo import Capture, Recipe, observe, restoring
+from restorer.imaging.blurs import Shake
 from restorer.imaging.light import to_linear, to_srgb
 from restorer.imaging.priors import PRIORS
 
@@ -86,6 +87,14 @@ def test_the_noise_is_measured(portrait, blur, noise):
     assert observe(shot.pixels, shot.kernel, Capture()).levels.noise == pytest.approx(
         noise, rel=0.12
     )
+
+
+def test_noise_that_falls_with_frequency_is_measured_where_it_matters(portrait, rng):
+    shot = photograph(0.2 + 0.6 * portrait, "disk:8", 0, bits=0)
+    noise = ndimage.gaussian_filter(0.02 * rng.standard_normal(shot.pixels.shape), 0.6)
+    measured = observe(shot.pixels + noise.astype("f4"), shot.kernel, Capture()).levels.noise
+    assert noise.std() < 0.011
+    assert measured == pytest.approx(0.017, rel=0.25), "its level at 0.15 cycles a pixel"
 
 
 def test_a_wrong_kernel_counts_as_noise(portrait):
@@ -176,6 +185,21 @@ def test_clipped_lamps_get_no_dark_rings(rng, blur):
     assert result[sharp > 1].min() > 0.95
     assert result.max() > 3, "clipped means at least this bright"
     assert psnr(result, sharp) > psnr(clipped, sharp) + 1.5
+
+
+@pytest.mark.filterwarnings("ignore:This blur does not fit")
+def test_a_night_full_of_lamps_is_smoothed_only_if_no_kernel_can_match(rng):
+    kernel, light = Shake(size=21, seed=1).kernel(), np.full((220, 220), 0.002)
+    light[tuple(rng.integers(20, 200, (2, 70)))] = 150
+    blurred, sharp = valid_blur(light, kernel)
+    exact, through_tone_curve = (
+        restorer.restore(np.round(255 * picture.clip(0, 1)).astype("u1"), kernel)
+        for picture in (blurred, blurred.clip(0) ** 0.45)
+    )
+    assert exact.noise < 0.03 <= through_tone_curve.noise
+    far_from_lamps = ndimage.maximum_filter(sharp, 7) < 1
+    trails_left = (through_tone_curve.pixels[far_from_lamps] > 0.5).mean()
+    assert trails_left < 0.2 * (blurred[far_from_lamps] ** 0.45 > 0.5).mean()
 
 
 def test_nan_pixels_are_missing_and_get_filled(shot, rng):
@@ -273,7 +297,8 @@ def test_progress_rises_to_one_and_cancelling_ends_it(shot):
 @pytest.mark.parametrize(
     ("picture", "options", "words"),
     [
-        (np.zeros((30, 30)), {"kernel": None}, "cannot be found automatically"),
+        (np.full((40, 40), np.nan), {"kernel": None}, "Every pixel"),
+        (np.full((40, 40), 5.0), {"kernel": None, "linear_light": True}, "goes above 1"),
         (np.zeros((30, 30)), {"strength": 0}, "strength must be at least"),
         (np.zeros((30, 30)), {"prior": "x"}, "Unknown prior"),
         (np.zeros((30, 30)), {"noise_model": "x"}, "'gaussian' or 'poisson'"),

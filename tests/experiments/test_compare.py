@@ -242,3 +242,22 @@ def test_sound_settings_converge_on_a_douglas_rachford_problem(scene, preset):
     runs = restorer.compare(scene[..., 0], preset=preset, momentum="forward", **options).runs
     first, second = (run.history["objective"][600] for run in runs)
     assert first == pytest.approx(second, rel=0.03)
+
+
+def test_an_estimated_kernel_comes_near_the_true_one_and_is_recorded(shaken, tmp_path):
+    options = {"preset": "realistic", "blur": "shake:15,3", "momentum": "forward"}
+    true, blind = (
+        restorer.compare(shaken.original, estimate_kernel=choice, **options)
+        for choice in (False, True)
+    )
+    np.testing.assert_array_equal(true.runs[0].kernel, true.degraded[0].kernel)
+    best, reached = (each.runs[0].history["snr_db"][-1] for each in (true, blind))
+    assert best - 2.5 < reached < best
+    blind.save_table(tmp_path / "t.md")
+    assert "kernel = estimated" in (tmp_path / "t.md").read_text()
+
+
+def test_a_failed_estimate_is_warned_of():
+    with pytest.warns(restorer.RestorerWarning, match="No blur was found"):
+        (run,) = restorer.compare(np.eye(25), estimate_kernel=True, momentum="none").runs
+    assert run.kernel.shape == (1, 1)

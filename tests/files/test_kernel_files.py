@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from restorer import Image, RestorerError, write_image
 from restorer.files.blur_spec import parse_blur
-from restorer.files.kernel_files import read_kernel
+from restorer.files.kernel_files import KERNEL_FORMATS, read_kernel, save_kernel
+from restorer.imaging.blurs import Shake
 
 KERNEL = np.array([[0, 0.125, 0.25], [0.5, 0.125, 0]])
 
@@ -117,3 +118,14 @@ def test_matlab_files(tmp_path):
     scipy.io.savemat(tmp_path / "k.mat", {"f": KERNEL, "x": np.ones((9, 9))})
     with pytest.raises(RestorerError, match=r"several matrices \(f, x\)"):
         read_kernel(tmp_path / "k.mat")
+
+
+@pytest.mark.parametrize("suffix", KERNEL_FORMATS)
+@pytest.mark.parametrize(
+    "kernel", [Shake().kernel(), np.array([[0.25, 0.5, 0.25]]), np.full((3, 1), 1 / 3), np.eye(1)]
+)
+def test_a_saved_kernel_reads_back(tmp_path, suffix, kernel):
+    save_kernel(tmp_path / f"k{suffix}", kernel)
+    read, notes = read_kernel(tmp_path / f"k{suffix}")
+    assert notes == []
+    np.testing.assert_allclose(read, kernel, atol=1e-6 if suffix in (".png", ".tif") else 1e-16)

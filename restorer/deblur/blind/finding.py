@@ -68,5 +68,5 @@ class Finding:
         return found + self.choice.advice
 
     def warnings(self) -> list[str]:
-        """What a caller who shows nothing else must still pass on."""
+        """What a caller who shows no summary must still pass on."""
         return [] if self.has_blur else [self.choice.advice]

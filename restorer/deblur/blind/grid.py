@@ -49,7 +49,7 @@ class Grid:
         from restorer.deblur.blind import loops
 
         scene = buffers.empty((len(pull), 2 * pull.shape[1])).view(np.complex64)
-        spectra = (spectrum.ravel() for spectrum in (scene, pull, self.observed, self.response))
+        spectra = scene.ravel(), pull.ravel(), self.observed.ravel(), self.response.ravel()
         loops.deconvolve(*spectra, stiffness.ravel(), np.float32(weight))
         return scene
 

@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import scipy
 
 from restorer.deblur.blind.finding import Candidate, Trust
 from restorer.deblur.blind.shapes import nearest_gaussian
 from restorer.imaging.blurs import Blur, Gaussian, GivenKernel, NoBlur
-from restorer.imaging.kernels import Kernel
+from restorer.imaging.kernels import Kernel, likeness
 
 LEAST_EVIDENCE, STRONG_EVIDENCE = 0.018, 0.05
 # A free-form kernel can also explain a part of the scene's own spectrum, which a formula cannot.
 _FREE_FORM_SHARE = 0.78
-_AGREEING, _ROUND, _POINTLIKE = 0.9, 0.88, 0.85  # correlations between kernels
+_AGREEING, _ROUND = 0.9, 0.85  # correlations between kernels
 _LEAST_SIGMA = 0.6  # px
+# The share of a kernel in the 3×3 px around its peak: in a sharp photo's, and in a slight blur's.
+_SHARP_CORE, _SLIGHT_CORE = 0.62, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,9 @@ def _trust(proposal: Proposal, rivals: list[Proposal], is_sharp: bool, is_round:
         return "doubtful"
     if is_sharp and not (proposal.despite_sharp_edges and proposal.evidence >= STRONG_EVIDENCE):
         return "doubtful"
-    if isinstance(blur, Gaussian) and not is_round:
+    # A regular texture passes easily for a slight blur of an odd shape.
+    is_flimsy = _core(blur.kernel()) >= _SLIGHT_CORE and proposal.evidence < 2 * LEAST_EVIDENCE
+    if (isinstance(blur, Gaussian) or is_flimsy) and not is_round:
         return "doubtful"
     is_confirmed = any(rival is not proposal and _agree(rival.blur, blur) for rival in rivals)
     best = max(rivals, key=lambda rival: rival.merit)
@@ -72,17 +75,12 @@ def _trust(proposal: Proposal, rivals: list[Proposal], is_sharp: bool, is_round:
 
 def _is_point(kernel: Kernel) -> bool:
     gaussian, correlation = nearest_gaussian(kernel)
-    return gaussian.sigma < _LEAST_SIGMA and correlation >= _POINTLIKE
+    return gaussian.sigma < _LEAST_SIGMA and correlation >= _ROUND and _core(kernel) >= _SHARP_CORE
+
+
+def _core(kernel: Kernel) -> float:
+    return 9 * float(scipy.ndimage.uniform_filter(kernel, 3, mode="constant").max())
 
 
 def _agree(first: Blur, second: Blur) -> bool:
     return likeness(first.kernel(), second.kernel()) >= _AGREEING
-
-
-def likeness(first: Kernel, second: Kernel) -> float:
-    """The correlation of two kernels at their best shift, overlooking detail under a pixel."""
-    first, second = (scipy.ndimage.gaussian_filter(np.pad(k, 3), 0.8) for k in (first, second))
-    shape = np.add(first.shape, second.shape)
-    products = scipy.fft.rfft2(first, shape) * scipy.fft.rfft2(second, shape).conj()
-    peak = scipy.fft.irfft2(products, shape).max()
-    return float(peak / (np.linalg.norm(first) * np.linalg.norm(second)))

@@ -62,7 +62,12 @@ class KernelFit:
         doubt = variance * grid.count / whitening
         numbers = np.array([whitening, doubt, _DAMPING * doubt, self.own_share], np.float32)
         terms = np.empty((2, *scene.shape), np.complex64)
-        spectra = (part.ravel() for part in (scene, grid.observed, grid.response, grid.laplacian))
+        spectra = (
+            scene.ravel(),
+            grid.observed.ravel(),
+            grid.response.ravel(),
+            grid.laplacian.ravel(),
+        )
         misfit = loops.kernel_terms(terms.reshape(2, -1), *spectra, numbers) / grid.count
         slope = near_origin(terms[0], grid.shape[1], (shape[0] // 2, shape[1] // 2))
         curvature = near_origin(terms[1], grid.shape[1], (shape[0] - 1, shape[1] - 1))

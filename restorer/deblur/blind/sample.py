@@ -1,4 +1,4 @@
-"""The part of a photo from which its blur is read, so that the cost does not grow with the photo."""
+"""The part of a photo from which its blur is read, so that the cost does not grow with it."""
 
 import math
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ import PIL.Image
 import scipy
 
 from restorer.fast.arrays import Array
-from restorer.imaging.light import to_linear
-from restorer.imaging.pixels import Pixels, Region, fill_missing, white_level
+from restorer.imaging.light import require_srgb_range, to_linear
+from restorer.imaging.pixels import Pixels, Region, fill_missing, white_level, window_around
 
 LARGEST_SIDE = 1024
 SMALLEST_SIDE = 32
@@ -29,6 +29,8 @@ class Sample:
 
     @classmethod
     def of(cls, grey: Array) -> "Sample":
+        if min(grey.shape) < SMALLEST_SIDE:
+            return cls(grey, 0.0)
         dark, bright = np.quantile(grey[::2, ::2], (0.005, 0.995)).tolist()
         # In a star field or on a blank page, the quantiles see only the background.
         contrast = max(bright - dark, 0.05 * float(np.ptp(grey))) or 1.0
@@ -56,9 +58,12 @@ class Sample:
 
 
 def take_sample(pixels: Pixels, linear_light: bool) -> Sample:
-    white_level(pixels)  # refuses values whose squares would overflow
     filled, _ = fill_missing(pixels)
-    return Sample.of(_grey(to_linear(filled) if linear_light else filled))
+    white = white_level(filled)
+    if linear_light:
+        require_srgb_range(white)
+        filled = to_linear(filled)
+    return Sample.of(_grey(filled))
 
 
 def _grey(pixels: Pixels) -> Array:
@@ -86,12 +91,8 @@ def informative_region(pixels: Pixels, side: int = LARGEST_SIDE) -> Region:
     width = min(columns, side**2 // height)
     stride = min(math.ceil(math.sqrt(rows * columns / _SURVEY_PIXELS)), max(1, min(height, width)))
     richness = _richness(pixels[::stride, ::stride], (height / stride, width / stride))
-    middle = np.unravel_index(richness.argmax(), richness.shape)
-    top, left = (
-        min(max(0, int(place) * stride - extent // 2), size - extent)
-        for place, extent, size in zip(middle, (height, width), (rows, columns), strict=True)
-    )
-    return slice(top, top + height), slice(left, left + width)
+    middle = stride * np.array(np.unravel_index(richness.argmax(), richness.shape))
+    return window_around(middle, (height, width), (rows, columns))
 
 
 def _richness(survey: Pixels, window: tuple[float, float]) -> Array:

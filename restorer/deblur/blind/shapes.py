@@ -6,6 +6,7 @@ deepest few start a fit of the likelihood.
 """
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -65,7 +66,7 @@ def fit_disk(evidence: Evidence, dips: Array, widest: float) -> Disk:
 
 
 def _best(
-    evidence: Evidence, gain: partial[Array], starts: list[tuple[Numbers, tuple[float, ...]]]
+    evidence: Evidence, gain: partial[Array], starts: Sequence[tuple[Numbers, Sequence[float]]]
 ) -> list[float]:
     """Take each start a few steps, and the most promising to the end."""
     begun = [(evidence.fit(gain, list(start), by, steps=4), by) for start, by in starts]

@@ -41,7 +41,8 @@ class Edges:
         """Improve the grid's kernel, with a pause after each round."""
         variance = grid.sample.noise**2
         scale = (grid.sample.steepness() / 0.2) ** self.steepness_power
-        for price in np.geomspace(*(p * scale + 3.2 * variance for p in self.prices), ROUNDS):
+        first, last = (price * scale + 3.2 * variance for price in self.prices)
+        for price in np.geomspace(first, last, ROUNDS).tolist():
             scene = self._sketch(grid, price)
             self.fit.improve(grid, scene, self.whitening + 200 * variance, reach)
             yield
@@ -82,7 +83,7 @@ class Marks(Edges):
         ground = scipy.ndimage.percentile_filter(small, 9, min(small.shape) // 4 | 1)
         shape = upright.shape[0], upright.shape[1]
         marks = upright - resized(scipy.ndimage.gaussian_filter(ground, 1.5), shape)
-        marks /= max(np.quantile(marks[::2, ::2], 0.998), np.float32(0.05))
+        marks /= max(float(np.quantile(marks[::2, ::2], 0.998)), 0.05)
         return Sample(marks, finest_noise(marks))
 
     def _stiffness(self, grid: Grid) -> Array:

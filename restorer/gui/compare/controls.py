@@ -7,11 +7,13 @@ from restorer.errors import SettingError
 from restorer.experiments.experiment import Degradation, Experiment
 from restorer.experiments.presets import DEFAULT_PRESET, PRESETS
 from restorer.files.samples import SAMPLES
-from restorer.gui.blur_form import BlurForm, KernelView
+from restorer.gui.blur_form import BlurForm
 from restorer.gui.editors import choice_box
 from restorer.gui.forms import ChoiceForm, SettingsForm
-from restorer.gui.layout import Disclosure, group, stack
+from restorer.gui.kernel_view import KernelView
+from restorer.gui.layout import Disclosure, group, row, stack
 from restorer.gui.source_box import SourceBox
+from restorer.imaging.kernels import Kernel
 from restorer.imaging.priors import PRIORS, Prior
 from restorer.solvers import METHODS, Method
 from restorer.solvers.momentum import MOMENTA
@@ -31,7 +33,9 @@ class Controls(QWidget):
         self.preset.setPlaceholderText("custom")
         self.preset.setToolTip("Sets everything below")
         self.blur = BlurForm()
-        self.kernel = KernelView()
+        self.kernel, self.estimated_kernel = KernelView(), KernelView("Estimated")
+        self.estimate = QCheckBox("Restore with an estimated kernel")
+        self.estimate.setToolTip("Find the kernel in the degraded picture, as for a real photo")
         self.noise = SettingsForm(preset.degradation.noise)
         self.camera = SettingsForm(preset.degradation.camera)
         self.momenta = {name: QCheckBox(momentum.title) for name, momentum in MOMENTA.items()}
@@ -46,11 +50,12 @@ class Controls(QWidget):
             group("Prior", self.prior),
             group("Start", self.starting_points),
         )
+        kernels = row(self.kernel, self.estimated_kernel, even=True)
         stack(
             self,
             group("Image", self.source),
             group("Preset", self.preset),
-            group("Blur", self.blur, self.kernel),
+            group("Blur", self.blur, kernels, self.estimate),
             group("Noise", self.noise),
             group("Variants", *self.momenta.values(), self.stopping),
             self.advanced,
@@ -70,6 +75,7 @@ class Controls(QWidget):
         for name, check in self.momenta.items():
             check.setToolTip(MOMENTA[name].description)
             check.clicked.connect(self._edited)
+        self.estimate.clicked.connect(self._edited)
         self.preset.activated.connect(
             lambda: self.set_experiment(PRESETS[self.preset.currentData()])
         )
@@ -91,6 +97,7 @@ class Controls(QWidget):
             prior=self.prior.value(),
             stopping=self.stopping.value(),
             starting_points=self.starting_points.value(),
+            estimate_kernel=self.estimate.isChecked(),
         )
 
     def set_experiment(self, experiment: Experiment) -> None:
@@ -101,6 +108,7 @@ class Controls(QWidget):
         self.method.set_value(experiment.methods[0])
         self.prior.set_value(experiment.prior)
         self.starting_points.set_value(experiment.starting_points)
+        self.estimate.setChecked(experiment.estimate_kernel)
         for name, check in self.momenta.items():
             check.setChecked(MOMENTA[name] in experiment.momenta)
         self.changed.emit()
@@ -109,6 +117,15 @@ class Controls(QWidget):
         """Name the preset that the settings equal, or show "custom"."""
         name = next((name for name, preset in PRESETS.items() if preset == experiment), None)
         self.preset.setCurrentIndex(self.preset.findData(name))
+
+    def show_kernels(self, true: Kernel | None, estimated: Kernel | None) -> None:
+        """Side by side, they share one scale."""
+        is_pair = self.estimate.isChecked() or estimated is not None
+        self.estimated_kernel.setVisible(is_pair)
+        self.kernel.title = "True" if is_pair else "Kernel"
+        shapes = [kernel.shape for kernel in (true, estimated) if kernel is not None]
+        self.kernel.show_kernel(true, shapes)
+        self.estimated_kernel.show_kernel(estimated, shapes)
 
     def _edited(self) -> None:
         self.changed.emit()

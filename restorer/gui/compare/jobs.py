@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restorer.experiments.comparison import Comparison
+from restorer.experiments.comparison import Comparison, estimates
 from restorer.experiments.experiment import Degradation, Experiment
 from restorer.experiments.pictures import Degraded, Original, degrade_original, load_original
 from restorer.experiments.presets import build_experiment
@@ -47,6 +47,7 @@ class Update:
 
     comparison: Comparison
     frames: tuple[Frame, ...]
+    notes: list[str]
     seconds: float
 
 
@@ -87,7 +88,7 @@ def stream(
         if is_wanted() or is_over or pausing:
             began = time.thread_time()
             frames = tuple(Frame.of(run.pixels, display) for run in comparison.runs)
-            yield Update(comparison, frames, time.thread_time() - began)
+            yield Update(comparison, frames, estimates(comparison), time.thread_time() - began)
         if is_over:
             return
         if pausing:

@@ -6,6 +6,7 @@ from restorer.errors import RestorerError
 from restorer.experiments.comparison import Comparison, progress
 from restorer.experiments.results import status
 from restorer.files.samples import FIRST_SAMPLE
+from restorer.gui.banner import NOTE, Banner
 from restorer.gui.compare.controls import Controls
 from restorer.gui.compare.results_view import ResultsView
 from restorer.gui.compare.saving import Saving
@@ -23,6 +24,8 @@ class ComparePage(Page):
     def __init__(self) -> None:
         self.controls, self.results = Controls(), ResultsView()
         super().__init__(self.controls, self.results)
+        self.estimate = Banner(NOTE, closable=False)
+        self.column.insertWidget(self.column.count() - 1, self.estimate)
         self.session = Session(self)
         self.workers = self.session.workers
         self.saving = Saving(self, self.writer, self._shown)
@@ -89,6 +92,8 @@ class ComparePage(Page):
             return "Opening…"
         if session.running and not session.racer.busy:
             return "Preparing the solver; the first start takes a few seconds…"
+        if session.update is None and session.racer.busy and self._planned.estimate_kernel:
+            return "Estimating the kernel…"
         if session.update is None:
             return "Press Run to race the variants." if session.preview else ""
         parts = [f"{run.label}: {status(run)}" for run in session.update.comparison.runs]
@@ -134,7 +139,13 @@ class ComparePage(Page):
         preview = session.preview
         self.status_changed.emit()  # first, since a progress bar repaints all that is pending
         self.results.show_session(session, self._planned)
-        self.controls.kernel.show_kernel(preview.degraded.kernel if preview else None)
+        update = session.update
+        first = update.comparison.runs[0] if update else None
+        self.controls.show_kernels(
+            preview.degraded.kernel if preview else None,
+            first.kernel if first and first._finding else None,
+        )
+        self.estimate.say(*(update.notes if update else ()))
         self.controls.setEnabled(not session.running)
         self.results.export_button.setEnabled(session.update is not None)
         for command in self.save_actions:

@@ -100,6 +100,8 @@ class Session(QObject):
         assert self.loaded
         assert self.preview
         self._waiting = None
+        if experiment.estimate_kernel:  # which takes seconds, too long to leave old results up
+            self.update = None
         self._pacer.reset()
         self.time_left.restart()
         job = partial(

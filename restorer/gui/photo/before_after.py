@@ -8,6 +8,8 @@ from restorer.gui.picture_view import PictureView, Viewport
 from restorer.imaging.blurs import Blur, Disk, Motion
 from restorer.imaging.kernels import LARGEST_KERNEL
 
+REGION_TOOL = "region"
+
 _GRIP = 10  # how near to the divider a press takes hold of it
 _SHORTEST_STROKE = 3
 _SHADE = QColor(0, 0, 0, 160)
@@ -22,9 +24,10 @@ def blur_of(tool: str, stroke: QLineF) -> Blur:
 
 
 class BeforeAfterView(PictureView):
-    """With a tool, dragging draws the blur; without one it moves the divider or pans."""
+    """With a tool, dragging draws the blur or a box; without one it moves the divider or pans."""
 
     drawn = Signal(object)
+    boxed = Signal(QRect)
     resized = Signal()
 
     def __init__(self, viewport: Viewport) -> None:
@@ -32,6 +35,7 @@ class BeforeAfterView(PictureView):
         self.result: Result | None = None
         self.divider = 0.5
         self.tool: str | None = None
+        self.examined: QRect | None = None
         self._stroke: QLineF | None = None
         self._holds_divider = False
         self.setAccessibleName("The photo, before and after")
@@ -72,7 +76,12 @@ class BeforeAfterView(PictureView):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.result and not self.tool:  # a blur is drawn on the blurred photo
                 self._paint_result(painter, self.result)
-            if self._stroke and self.tool:
+            if self.examined:
+                self._paint_box(painter, self.examined, "Finding the blur here")
+            if self._stroke and self.tool == REGION_TOOL:
+                box = self._box(self._stroke)
+                self._paint_box(painter, box, f"{box.width()} × {box.height()} px")
+            elif self._stroke and self.tool:
                 self._paint_stroke(painter, self._stroke, self.tool)
 
     def _paint_result(self, painter: QPainter, result: Result) -> None:
@@ -102,6 +111,19 @@ class BeforeAfterView(PictureView):
         numbers = ", ".join(f"{name} {value:g}" for name, value in blur)
         self._paint_label(painter, numbers, stroke.center() + QPointF(0, -stroke.length() / 2 - 24))
 
+    def _paint_box(self, painter: QPainter, area: QRect, text: str) -> None:
+        box = self.to_widget(area).adjusted(1, 1, -1, -1)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for colour, width in ((_SHADE, 4), (QColor("yellow"), 2)):
+            painter.setPen(QPen(colour, width))
+            painter.drawRect(box)
+        self._paint_label(painter, text, QPointF(box.center().x(), box.bottom() - 16))
+
+    def _box(self, stroke: QLineF) -> QRect:
+        assert self.frame
+        box = QRectF(self.to_picture(stroke.p1()), self.to_picture(stroke.p2())).normalized()
+        return box.toAlignedRect().intersected(self.frame.levels[0].rect())
+
     def _paint_label(self, painter: QPainter, text: str, centre: QPointF) -> None:
         box = QRectF(self.fontMetrics().boundingRect(text)).adjusted(-6, -2, 6, 2)
         box.moveCenter(centre)
@@ -113,7 +135,7 @@ class BeforeAfterView(PictureView):
         return blur_of(tool, QLineF(self.to_picture(stroke.p1()), self.to_picture(stroke.p2())))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self.tool and event.button() == Qt.MouseButton.LeftButton:
+        if self.tool and self.frame and event.button() == Qt.MouseButton.LeftButton:
             self._stroke = QLineF(event.position(), event.position())
         elif self._is_on_divider(event.position()):
             self._holds_divider = True
@@ -139,7 +161,11 @@ class BeforeAfterView(PictureView):
         stroke, self._stroke, self._holds_divider = self._stroke, None, False
         super().mouseReleaseEvent(event)
         self.update()
-        if stroke is not None and self.tool and stroke.length() >= _SHORTEST_STROKE:
+        if stroke is None or not self.tool or stroke.length() < _SHORTEST_STROKE:
+            return
+        if self.tool == REGION_TOOL:
+            self.boxed.emit(self._box(stroke))
+        else:
             self.drawn.emit(self._blur(stroke, self.tool))
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -5,17 +5,21 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from restorer.deblur.photo import Recipe
 from restorer.gui.banner import NOTE, Banner
-from restorer.gui.blur_form import BlurForm, KernelView
+from restorer.gui.blur_form import BlurForm
 from restorer.gui.curves import Curves
 from restorer.gui.editors import choice_box
 from restorer.gui.forms import SettingsForm
+from restorer.gui.kernel_view import KernelView
 from restorer.gui.layout import Disclosure, group, row, stack
+from restorer.gui.photo.before_after import REGION_TOOL
+from restorer.gui.photo.finder import Finder
 from restorer.gui.photo.jobs import Choices
 from restorer.gui.source_box import SourceBox
 from restorer.imaging.blurs import Disk, Motion
 from restorer.imaging.priors import PRIORS
 
 _TOOLS = {
+    REGION_TOOL: ("In a region…", "Drag a box around blurred detail, to find the blur there"),
     Motion.name: ("Draw streak", "Drag along a streak that a point has left, from end to end"),
     Disk.name: ("Draw disk", "Drag across a disk that a point has spread into, from rim to rim"),
 }
@@ -32,9 +36,13 @@ class Controls(QWidget):
         recipe = Recipe()
         self.source = SourceBox(["clock"])
         self.tools = {name: QPushButton(text) for name, (text, _) in _TOOLS.items()}
+        self.finder = Finder(self.tools[REGION_TOOL])
         self.hint = Banner(NOTE, closable=False)
         self.blur = BlurForm()
         self.kernel = KernelView()
+        self.save_kernel_button = QPushButton("Save…")
+        self.save_kernel_button.setAccessibleName("Save the kernel")
+        self.save_kernel_button.setToolTip("Save the kernel, to use it again as a kernel file")
         self.strength = SettingsForm(recipe.strength)
         self.capture = SettingsForm(recipe.capture)
         self.prior = choice_box({name: prior.title for name, prior in PRIORS.items()})
@@ -45,16 +53,24 @@ class Controls(QWidget):
         self.curves.setFixedHeight(150)
         self.curves.setToolTip("How far the result, blurred again, is from the photo")
         self.advanced = Disclosure("Advanced", group("Model", self.prior, self.capture))
+        drawing = row(self.tools[Motion.name], self.tools[Disk.name], even=True)
         stack(
             self,
             group("Photo", self.source),
-            group("Blur", self.hint, row(*self.tools.values(), even=True), self.blur, self.kernel),
+            group(
+                "Blur",
+                self.hint,
+                self.finder,
+                drawing,
+                self.blur,
+                row(self.kernel, self.save_kernel_button),
+            ),
             group("Result", self.strength, self.save_button),
             self.curves,
             self.advanced,
             *self.advanced.contents,
         )
-        self.hint.say("Begin here: draw the blur on the photo, or move a slider.")
+        self.hint.say("Begin with Find the blur. You can also draw it on the photo.")
         for name, button in self.tools.items():
             button.setCheckable(True)
             button.setToolTip(_TOOLS[name][1])

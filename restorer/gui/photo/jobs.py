@@ -8,17 +8,27 @@ from functools import lru_cache
 
 from PySide6.QtCore import QRect
 
-from restorer.deblur.photo import Capture, Recipe, fit_notes, observe, photo_notes, restoring
+from restorer.deblur.blind.search import Glimpse, parse_region, searching
+from restorer.deblur.photo import (
+    Capture,
+    Recipe,
+    fit_notes,
+    observe,
+    photo_notes,
+    restoring,
+    untouched,
+)
 from restorer.files.image import Image
 from restorer.files.photographs import pixels_to_restore
 from restorer.files.reading import read_image
 from restorer.gui.frames import Display, Frame
 from restorer.gui.worker import Control
-from restorer.imaging.blurs import Blur
+from restorer.imaging.blurs import Blur, NoBlur
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.observation import Observation
 
 _MOST_PREVIEW_PIXELS = 1_100_000
+_GLIMPSE_SECONDS = 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +87,19 @@ def preview_area(visible: QRect) -> QRect:
     return area
 
 
+def find(photo: Photo, box: QRect | None, capture: Capture, control: Control) -> Iterator[Glimpse]:
+    """Send the kernel as it forms, and the finding at the end."""
+    pixels, last_sent = pixels_to_restore(photo.image), -math.inf
+    region = None if box is None else parse_region(box.getRect(), pixels.shape)
+    for glimpse in searching(pixels, region=region, linear_light=capture.linear_light):
+        if glimpse.finding or time.monotonic() - last_sent >= _GLIMPSE_SECONDS:
+            last_sent = time.monotonic()
+            yield glimpse
+        control.wait_while_paused()
+        if control.cancelled():
+            return
+
+
 @lru_cache(maxsize=1)  # panning and the strength slider reuse the measurements
 def _observed(photo: Photo, blur: Blur, capture: Capture) -> Observation:
     return observe(pixels_to_restore(photo.image), blur.kernel(), capture)
@@ -88,8 +111,12 @@ def restore(
     """Send a result when the window wants one, before a pause, and at the end."""
     observation = _observed(photo, choices.blur, choices.recipe.capture)
     region = slice(area.top(), area.bottom() + 1), slice(area.left(), area.right() + 1)
-    notes = choices.blur.notes() + fit_notes(observation)
-    for progress in restoring(observation, choices.recipe, region, control.cancelled):
+    if isinstance(choices.blur, NoBlur):
+        notes, steps = [], iter([untouched(photo.image.pixels, region)])
+    else:
+        notes = choices.blur.notes() + fit_notes(observation)
+        steps = restoring(observation, choices.recipe, region, control.cancelled)
+    for progress in steps:
         pausing = control.paused and progress.done < 1
         if not control.cancelled() and (is_wanted() or progress.done == 1 or pausing):
             began = time.thread_time()

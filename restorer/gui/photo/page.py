@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QRect, QTimer
 
 from restorer.deblur.photo import Recipe, Strength
 from restorer.errors import RestorerError
@@ -13,12 +13,13 @@ from restorer.gui.curves import Curve
 from restorer.gui.page import Page, Status
 from restorer.gui.photo.before_after import BeforeAfterView
 from restorer.gui.photo.controls import Controls
+from restorer.gui.photo.finder import adjustable
 from restorer.gui.photo.history import History
 from restorer.gui.photo.jobs import Choices
 from restorer.gui.photo.saving import Saving
 from restorer.gui.photo.session import Session
 from restorer.gui.picture_view import PictureView, Viewport
-from restorer.imaging.blurs import Blur, Motion
+from restorer.imaging.blurs import Blur, Motion, NoBlur
 from restorer.imaging.metrics import Metric
 
 _RESIDUAL = Metric("residual", "Residual", "RMS of D x_n - b", logarithmic=True)
@@ -28,7 +29,7 @@ _PAN_MILLISECONDS = 150
 
 
 class PhotoPage(Page):
-    """Nothing is restored until the user has said something about the blur."""
+    """Nothing is restored until the blur has been found or set."""
 
     title = "Restore a photo"
     first_source = "sample:clock"
@@ -45,15 +46,23 @@ class PhotoPage(Page):
         self.save_action = action(self, "&Save the restored photo…", self._ask_to_save, "Ctrl+S")
         self.undo_action = action(self, "&Undo", partial(self._travel, -1), "Ctrl+Z")
         self.redo_action = action(self, "&Redo", partial(self._travel, 1), "Ctrl+Shift+Z", "Ctrl+Y")
-        self.save_actions = [self.save_action]
-        self.edit_actions = [self.undo_action, self.redo_action]
+        self.save_kernel_action = action(self, "Save the &kernel…", self.saving.ask_for_kernel)
+        self.find_action = action(self, "&Find the blur", self._find, "Ctrl+F")
+        self.save_actions = [self.save_action, self.save_kernel_action]
+        self.edit_actions = [self.undo_action, self.redo_action, self.find_action]
+        self._restores_when_found = False
 
         self._panned = QTimer(self, singleShot=True, interval=_PAN_MILLISECONDS)
         self._panned.timeout.connect(self._preview)
         self.picture.viewport.changed.connect(self._panned.start)
         self.picture.resized.connect(self._panned.start)
         self.picture.hovered.connect(self.hovered)
-        self.picture.drawn.connect(self._take_drawn)
+        self.picture.drawn.connect(self._take_blur)
+        self.picture.boxed.connect(self._find)
+        self.controls.finder.button.clicked.connect(self._find_or_cancel)
+        self.controls.finder.picked.connect(self._take_blur)
+        self.controls.save_kernel_button.clicked.connect(self.saving.ask_for_kernel)
+        self.session.found.connect(self._found)
         self.controls.source.browse_button.clicked.connect(self.ask_to_open)
         self.controls.source.chosen.connect(self.open)
         self.controls.save_button.clicked.connect(self._ask_to_save)
@@ -71,7 +80,10 @@ class PhotoPage(Page):
     def run(self) -> None:
         self.commit_typing()
         self.controls.set_tool(None)
-        if self._read_controls():
+        if self.session.choices is None:
+            self._find()
+            self._restores_when_found = True
+        elif self._read_controls():
             self.session.restore_whole()
 
     def set_paused(self, paused: bool) -> None:
@@ -88,12 +100,14 @@ class PhotoPage(Page):
         return self.saving.target is not None
 
     def status(self) -> Status:
-        session, busy = self.session, self.session.solver.busy
+        session = self.session
+        busy = session.solver.busy or session.finder.busy
+        latest = session.glimpse if session.finder.busy else session.current
         return Status(
             name=picture_name(session.photo.source) if session.photo else "",
             text=self.controls.tool_hint() or self._status_text(),
-            done=(session.current.done if session.current else 0.0) if busy else None,
-            can_run=bool(session.photo) and not session.is_whole,
+            done=(latest.done if latest else 0.0) if busy else None,
+            can_run=bool(session.photo) and not session.is_whole and not session.finder.busy,
             can_pause=busy,
             paused=session.paused,
         )
@@ -102,12 +116,16 @@ class PhotoPage(Page):
         session, result = self.session, self.session.current
         if session.loader.busy:
             return "Opening…"
+        if session.finder.busy:
+            return "Finding the blur…" + ("  Paused" if session.paused else "")
         if session.solver.busy:
             task = "Restoring the whole photo" if session.is_whole else "Previewing"
             wait = "Paused" if session.paused else session.time_left.text
             return f"{task}…  {wait}"
         if result is None:
             return "Stopped before the end." if session.result else ""
+        if isinstance(result.choices.blur, NoBlur):
+            return "The photo is unchanged."
         noise = f"Measured noise and blur error: {result.noise:.2g}."
         if session.finished:
             return f"Restored. {noise}"
@@ -123,6 +141,7 @@ class PhotoPage(Page):
         return self._setting_fault is None
 
     def _edited(self) -> None:
+        self.session.finder.abandon()  # the user has taken over
         self.controls.set_tool(None)
         self.saved.say()
         if self._read_controls():
@@ -131,11 +150,32 @@ class PhotoPage(Page):
     def _preview(self) -> None:
         self.session.preview(self.picture.visible_area())
 
-    def _take_drawn(self, blur: Blur) -> None:
+    def _find(self, box: QRect | None = None) -> None:
+        self.commit_typing()
+        self.controls.set_tool(None)
+        self.errors.say()
+        self.saved.say()
+        self._restores_when_found = False
+        self.session.find(box, self.controls.capture.value())
+
+    def _find_or_cancel(self) -> None:
+        if self.session.finder.busy:
+            self.stop()
+        else:
+            self._find()
+
+    def _found(self) -> None:
+        assert self.session.finding
+        self._take_blur(adjustable(self.session.finding.choice))
+        if self._restores_when_found:
+            self.session.restore_whole()
+
+    def _take_blur(self, blur: Blur) -> None:
         self.controls.blur.set_value(blur)
         self._edited()
 
     def _travel(self, steps: int) -> None:
+        self.session.finder.abandon()
         choices = self.session.choices = self.history.move(steps)
         self._setting_fault = None
         self.saved.say()
@@ -174,9 +214,7 @@ class PhotoPage(Page):
         self.status_changed.emit()
         session, result, is_free = self.session, self.session.result, not self.is_saving()
         self.picture.tool = self.controls.tool()
-        self.picture.show_result(result)
-        self.picture.update()
-        self.controls.kernel.show_kernel(result.kernel if result else None)
+        self._redraw_search()
         residuals = np.array([np.nan, *result.residuals] if result else [])
         curves = [Curve("", "#0072b2", residuals)] if result else []
         length = 10 * max(3, -(-len(residuals) // 10))
@@ -185,10 +223,29 @@ class PhotoPage(Page):
         )
         self.controls.setEnabled(is_free)
         fault = self._setting_fault or session.fault
-        self.save_action.setEnabled(is_free and bool(session.choices) and not fault)
+        is_settled = is_free and not fault and not session.finder.busy
+        self.save_action.setEnabled(is_settled and bool(session.choices))
+        self.save_kernel_action.setEnabled(is_settled and bool(session.current))
+        self.controls.save_kernel_button.setEnabled(self.save_kernel_action.isEnabled())
+        self.find_action.setEnabled(is_free)
         self.controls.save_button.setEnabled(self.save_action.isEnabled())
         self.undo_action.setEnabled(is_free and self.history.can_undo)
         self.redo_action.setEnabled(is_free and self.history.can_redo)
         self.faults.say(*filter(None, [fault]))
         self.warnings.say(*(result.notes if result else ()))
-        self.controls.hint.setVisible(session.choices is None)
+        self.controls.hint.setVisible(session.choices is None and not session.finder.busy)
+
+    def _redraw_search(self) -> None:
+        """While the blur is sought, the photo is shown as it is and the kernel as it forms."""
+        session, is_searching = self.session, self.session.finder.busy
+        shown = session.glimpse if is_searching else session.result
+        self.controls.kernel.show_kernel(shown.kernel if shown else None)
+        self.picture.show_result(None if is_searching else session.result)
+        self.picture.examined = None
+        if is_searching and session.glimpse:
+            rows, columns = session.glimpse.region
+            width, height = columns.stop - columns.start, rows.stop - rows.start
+            self.picture.examined = QRect(columns.start, rows.start, width, height)
+        self.picture.update()
+        blur = session.choices.blur if session.choices else None
+        self.controls.finder.show_state(session.finding, blur, is_searching=is_searching)

@@ -1,4 +1,4 @@
-"""Saving the restored photo, which may first have to be computed in full."""
+"""Saving the kernel, and the restored photo, which may first have to be computed in full."""
 
 from functools import partial
 from pathlib import Path
@@ -8,12 +8,14 @@ from PySide6.QtCore import QObject
 from restorer.errors import RestorerError
 from restorer.files.access import require_writable
 from restorer.files.image import FLOAT_DEPTH, Image
+from restorer.files.kernel_files import KERNEL_FORMATS, save_kernel
 from restorer.files.photographs import with_restored
 from restorer.files.reading import picture_name
 from restorer.files.writing import FORMATS, format_for, save_image
 from restorer.gui import dialogs
 from restorer.gui.page import Page
 from restorer.gui.photo.session import Session
+from restorer.imaging.kernels import Kernel
 from restorer.imaging.pixels import Pixels
 
 
@@ -39,6 +41,13 @@ class Saving(QObject):
                 self._page, "Save the restored photo", str(stem), kinds, self._begin
             )
 
+    def ask_for_kernel(self) -> None:
+        photo, result = self._session.photo, self._session.result
+        if photo and result:
+            stem = Path(photo.source).with_name(f"{picture_name(photo.source)}_kernel")
+            write = partial(self._page.writer.write, partial(_save_kernel, result.kernel))
+            dialogs.ask_to_save(self._page, "Save the kernel", str(stem), KERNEL_FORMATS, write)
+
     def _begin(self, path: Path) -> None:
         assert self._session.photo
         try:
@@ -62,6 +71,11 @@ class Saving(QObject):
         elif not (session.solver.busy and session.is_whole):
             self.target = None
             self._page.errors.say(f"{path} was not saved, because the restoration did not finish.")
+
+
+def _save_kernel(kernel: Kernel, path: Path) -> list[str]:
+    save_kernel(path, kernel)
+    return []
 
 
 def _save(image: Image, pixels: Pixels, path: Path) -> list[str]:

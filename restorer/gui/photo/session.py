@@ -4,17 +4,21 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QRect, Signal
 
+from restorer.deblur.blind.finding import Finding
+from restorer.deblur.blind.search import Glimpse
+from restorer.deblur.photo import Capture
 from restorer.gui.pacing import Pacer
 from restorer.gui.photo import jobs
 from restorer.gui.time_left import TimeLeft
-from restorer.gui.worker import Worker
+from restorer.gui.worker import Control, Worker
 
 
 class Session(QObject):
-    """One restoration runs at a time, and a newer request cancels it."""
+    """One search or restoration runs at a time, and a newer request cancels it."""
 
     changed = Signal()
     opened = Signal()
+    found = Signal()
     failed = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
@@ -22,14 +26,17 @@ class Session(QObject):
         self.photo: jobs.Photo | None = None
         self.choices: jobs.Choices | None = None
         self.result: jobs.Result | None = None
+        self.finding: Finding | None = None
+        self.glimpse: Glimpse | None = None
         self.fault: str | None = None
         self.time_left = TimeLeft()
         self._requested: tuple[jobs.Choices, QRect] | None = None
         self._pacer = Pacer(self)
-        self.loader, self.solver = self.workers = [
-            Worker(name, self) for name in ("open", "restore")
+        self.loader, self.finder, self.solver = self.workers = [
+            Worker(name, self) for name in ("open", "find", "restore")
         ]
         self.loader.failed.connect(self.failed)
+        self.finder.failed.connect(self.failed)
         self.solver.failed.connect(self._solver_failed)
         for worker in self.workers:
             worker.finished.connect(self.changed)
@@ -53,12 +60,24 @@ class Session(QObject):
 
     @property
     def paused(self) -> bool:
-        return bool(self.solver.control and self.solver.control.paused)
+        return bool(self._control and self._control.paused)
+
+    @property
+    def _control(self) -> Control | None:
+        return self.finder.control or self.solver.control
 
     def open(self, source: str, page: int) -> None:
         """Load a photo. Until that has succeeded, the old one and its result stay."""
         self.loader.call(partial(jobs.load, source, page), self._show_loaded)
         self.changed.emit()
+
+    def find(self, box: QRect | None, capture: Capture) -> None:
+        """Search for the blur, in the box if there is one. Until then the old choices stay."""
+        if self.photo:
+            self.stop()
+            self.glimpse = None
+            self.finder.start(partial(jobs.find, self.photo, box, capture), self._show_glimpse)
+            self.changed.emit()
 
     def preview(self, visible: QRect) -> None:
         """Restore what is visible, unless that is done or under way."""
@@ -69,8 +88,8 @@ class Session(QObject):
             self._request(self.photo.area)
 
     def set_paused(self, paused: bool) -> None:
-        if self.solver.control:
-            self.solver.control.set_paused(paused)
+        if self._control:
+            self._control.set_paused(paused)
             self.time_left.restart()
         self.changed.emit()
 
@@ -78,10 +97,11 @@ class Session(QObject):
         if self.solver.busy:
             self.solver.abandon()
             self._requested = None
-            self.changed.emit()
+        self.finder.abandon()
+        self.changed.emit()
 
     def _request(self, area: QRect) -> None:
-        if not self.photo or not self.choices or area.isEmpty():
+        if not self.photo or not self.choices or area.isEmpty() or self.finder.busy:
             return
         if (
             self._requested
@@ -99,12 +119,21 @@ class Session(QObject):
     def clear(self) -> None:
         """Go back to the photo as it was opened."""
         self.solver.abandon()
+        self.finder.abandon()
         self.choices, self.result, self.fault, self._requested = None, None, None, None
 
     def _show_loaded(self, photo: jobs.Photo) -> None:
         self.clear()
-        self.photo = photo
+        self.photo, self.finding = photo, None
         self.opened.emit()
+
+    def _show_glimpse(self, glimpse: Glimpse) -> None:
+        self.glimpse = glimpse
+        if glimpse.finding:
+            self.finding = glimpse.finding
+            self.finder.abandon()
+            self.found.emit()
+        self.changed.emit()
 
     def _show_result(self, result: jobs.Result) -> None:
         self.result, self.fault = result, None

@@ -5,8 +5,19 @@ from restorer.imaging.blurs.disk import Disk
 from restorer.imaging.blurs.gaussian import Gaussian
 from restorer.imaging.blurs.given import GivenKernel, NoBlur
 from restorer.imaging.blurs.motion import Motion
+from restorer.imaging.blurs.retouched import Retouched
 from restorer.imaging.blurs.shake import Shake
 
-__all__ = ["BLURS", "Blur", "Disk", "Gaussian", "GivenKernel", "Motion", "NoBlur", "Shake"]
+__all__ = [
+    "BLURS",
+    "Blur",
+    "Disk",
+    "Gaussian",
+    "GivenKernel",
+    "Motion",
+    "NoBlur",
+    "Retouched",
+    "Shake",
+]
 
 BLURS: dict[str, type[Blur]] = {blur.name: blur for blur in (Motion, Gaussian, Disk, Shake)}

@@ -1,0 +1,54 @@
+"""A kernel of any shape, with the adjustments that stand in for a length or a radius."""
+
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from restorer.imaging.blurs.blur import Blur
+from restorer.imaging.blurs.given import GivenKernel
+from restorer.imaging.kernels import Kernel, normalised
+from restorer.settings import Settings, setting
+
+
+class Retouching(Settings):
+    """The defaults change nothing."""
+
+    cleanup: float = setting(
+        0,
+        "Clean up",
+        "Drop the parts of the kernel that are fainter than this share of its peak",
+        minimum=0,
+        maximum=90,
+        slider=(0, 30),
+        decimals=0,
+        unit=" %",
+    )
+    thickness: float = setting(
+        1,
+        "Thickness",
+        "Above 1 thickens the kernel, which sharpens more; below 1 thins it, against halos",
+        minimum=0.25,
+        maximum=4,
+        slider=(0.5, 1.5),
+        decimals=2,
+    )
+
+
+class Retouched(Blur):
+    """The original is kept, so that every adjustment can be taken back."""
+
+    name: ClassVar[str] = "found"
+    title: ClassVar[str] = "Found shape"
+
+    original: GivenKernel
+    retouching: Retouching = Field(default_factory=Retouching)
+
+    def kernel(self) -> Kernel:
+        kernel, changes = self.original.kernel(), self.retouching
+        if changes == Retouching():
+            return kernel
+        shares = kernel / kernel.max()
+        return normalised(
+            np.where(100 * shares >= changes.cleanup, shares, 0) ** (1 / changes.thickness)
+        )

@@ -1,0 +1,228 @@
+import io
+
+import numpy as np
+import PIL.Image
+import PIL.ImageDraw
+import PIL.ImageFont
+import pytest
+from scipy import ndimage, signal
+
+import restorer
+from restorer import RestorerError, RestorerWarning, estimate_kernel
+from restorer.deblur.blind.sample import informative_region
+from restorer.deblur.blind.search import finish, searching
+from restorer.imaging.blurs import Disk, Gaussian, Motion, NoBlur, Retouched, Shake
+from restorer.imaging.blurs.retouched import Retouching
+from restorer.imaging.kernels import aligned, centroid_offset, likeness
+
+
+def grey(name):
+    return np.atleast_3d(restorer.read_image(f"sample:{name}").pixels).mean(axis=2)
+
+
+def photograph(scene, blur, noise=0.01):
+    return restorer.degrade(scene, preset="realistic", blur=blur, noise=noise)
+
+
+def psnr(result, sharp):
+    return -10 * np.log10(np.mean((result.clip(0, 1) - sharp) ** 2))
+
+
+def choice(pixels):
+    return finish(searching(pixels)).choice
+
+
+@pytest.fixture(scope="module")
+def found(shaken):
+    return estimate_kernel(shaken.pixels)
+
+
+def test_a_shake_is_found_the_right_way_round(shaken, found):
+    assert (found.sum(), found.min()) == (pytest.approx(1), 0)
+    assert np.abs(centroid_offset(found)).max() <= 0.5
+    assert likeness(found, shaken.kernel) > 0.98
+    assert likeness(found[::-1, ::-1], shaken.kernel) < 0.85
+
+
+def test_restoring_without_a_kernel_comes_near_the_true_one(shaken, found):
+    given = shaken.pixels.copy()
+    blind = restorer.restore(given)
+    np.testing.assert_array_equal(given, shaken.pixels)
+    np.testing.assert_array_equal(blind.kernel, found)
+    assert (blind.blur, blind.trust) == (None, "reliable")
+    estimated, true = (
+        psnr(restorer.restore(given, kernel).pixels, shaken.original)
+        for kernel in (aligned(found, shaken.kernel), shaken.kernel)
+    )
+    assert estimated > max(true - 2.5, psnr(given, shaken.original) + 6)
+
+
+@pytest.mark.parametrize(("scene", "size", "seed"), [("astronaut", 61, 2), ("camera", 105, 5)])
+def test_the_size_follows_a_long_shake(scene, size, seed):
+    shot = photograph(ndimage.zoom(grey(scene), 1.3, order=1), f"shake:{size},{seed}", 0.004)
+    kernel = estimate_kernel(shot.pixels)
+    assert likeness(kernel, shot.kernel) > 0.9
+    assert max(kernel.shape) == pytest.approx(size, rel=0.15)
+
+
+@pytest.mark.parametrize(("length", "angle"), [(9, 100), (23.5, 35), (41, 172)])
+def test_straight_motion_is_measured(length, angle):
+    blur = choice(photograph(grey("coffee")[:330, 100:450], f"motion:{length},{angle}").pixels).blur
+    assert isinstance(blur, Motion)
+    assert (blur.length, blur.angle) == (pytest.approx(length, abs=1), pytest.approx(angle, abs=2))
+
+
+@pytest.mark.parametrize("radius", [2.5, 8.3])
+def test_defocus_is_measured_and_named(radius):
+    result = restorer.restore(photograph(grey("astronaut")[:280, :330], f"disk:{radius}").pixels)
+    assert Disk.from_text(result.blur.removeprefix("disk:")).radius == pytest.approx(
+        radius, abs=0.3
+    )
+
+
+def test_soft_focus_is_measured():
+    blur = choice(photograph(grey("camera")[:280, 100:400], "gaussian:1.8", 0.005).pixels).blur
+    assert isinstance(blur, Gaussian)
+    assert blur.sigma == pytest.approx(1.8, abs=0.3)
+
+
+def test_a_really_moved_camera():
+    blur = choice(grey("clock")).blur
+    assert isinstance(blur, Motion)
+    assert abs((blur.angle + 90) % 180 - 90) < 4, "the camera moved about level"
+
+
+def test_noise_and_compression_do_not_hide_the_shake():
+    shot, file = photograph(grey("astronaut")[:340, :380], "shake:21,4", 0.025), io.BytesIO()
+    PIL.Image.fromarray(np.round(255 * shot.pixels).astype("u1")).save(file, "JPEG", quality=70)
+    assert likeness(estimate_kernel(np.asarray(PIL.Image.open(file))), shot.kernel) > 0.92
+
+
+def test_print_is_no_obstacle():
+    page = PIL.Image.new("L", (320, 260), 215)
+    words = "Few black taxis drive up major roads on quiet hazy nights, 0 to 9."
+    for line in range(9):
+        font = PIL.ImageFont.load_default(19)
+        PIL.ImageDraw.Draw(page).text((5, 28 * line), (2 * words)[11 * line :], 30, font)
+    shot = photograph(np.asarray(page), "shake:21,6", 0.005)
+    assert likeness(estimate_kernel(shot.pixels), shot.kernel) > 0.95
+
+
+def test_the_trails_of_clipped_lamps_give_the_shake(rng):
+    kernel, light = Shake(size=23, seed=3).kernel(), 0.03 * grey("camera")[:360, :400]
+    light[tuple(rng.integers(30, 330, (2, 40)))] = rng.uniform(20, 150, 40)
+    night = signal.fftconvolve(light, kernel, "valid").clip(0, 1) ** 0.45
+    night += 0.005 * rng.standard_normal(night.shape)
+    assert likeness(estimate_kernel(night.clip(0, 1)), kernel) > 0.9
+
+
+@pytest.mark.parametrize("name", ["camera", "chelsea", "text", "hubble"])
+def test_a_sharp_photo_is_left_alone_and_the_user_told(name):
+    pixels = restorer.read_image(f"sample:{name}").pixels[:300, 100:420]
+    with pytest.warns(RestorerWarning, match="looks sharp"):
+        result = restorer.restore(pixels, "auto")
+    np.testing.assert_array_equal(result.pixels, pixels)
+    assert not np.shares_memory(result.pixels, pixels)
+    assert result.kernel.tolist() == [[1]]
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [
+        np.zeros((1, 1)),
+        np.random.default_rng(0).random((5, 300)),
+        np.full((64, 64), 0.5),
+        np.random.default_rng(0).random((70, 90, 3)),
+        np.tile(np.linspace(0, 1, 80), (64, 1)),
+        np.pad([[1.0]], 40),
+        np.indices((64, 64)).sum(axis=0) % 2.0,
+    ],
+    ids=["pixel", "strip", "flat", "noise", "ramp", "dot", "checkers"],
+)
+def test_a_picture_with_nothing_to_go_by_is_not_harmed(picture):
+    with pytest.warns(RestorerWarning, match="left as it is"):
+        np.testing.assert_array_equal(restorer.restore(picture).pixels, picture.astype("f4"))
+
+
+def test_scale_type_colour_and_missing_pixels_do_not_matter(shaken, found, rng):
+    holed = np.where(rng.random(shaken.pixels.shape) < 0.002, np.nan, shaken.pixels)
+    colour = np.round(65535 * np.dstack([shaken.pixels] * 3)).astype("u2")
+    for picture in (1000 * shaken.pixels - 7, 1e-6 * shaken.pixels, colour, holed):
+        assert likeness(estimate_kernel(picture), found) > 0.99
+
+
+@pytest.mark.parametrize("size", [7, 24])
+@pytest.mark.filterwarnings("ignore:No blur could be found")
+def test_a_given_size_is_the_shape(shaken, size):
+    kernel = estimate_kernel(shaken.pixels, size)
+    assert (kernel.shape, kernel.sum()) == ((size, size), pytest.approx(1))
+    assert (likeness(kernel, shaken.kernel) > 0.97) == (size > 17)
+
+
+def test_a_region_has_its_own_blur(shaken):
+    other = photograph(grey("astronaut")[:260, :300], "motion:15,120")
+    rows, columns = shaken.pixels.shape
+    pair = np.hstack([shaken.pixels, other.pixels[:rows]])
+    kernel = estimate_kernel(pair, region=(columns, 0, other.pixels.shape[1], rows))
+    assert likeness(kernel, other.kernel) > 0.98
+
+
+def test_a_large_photo_is_examined_where_its_detail_is(rng):
+    photo = (0.5 + 0.01 * rng.standard_normal((1500, 3000))).astype("f4")
+    photo[:, :1200] += 0.3 * np.sign(np.sin(np.arange(1200) / 9))  # edges of one direction only
+    photo[900:1412, 2300:2812] = grey("astronaut")
+    rows, columns = informative_region(photo)
+    assert (rows.stop - rows.start, columns.stop - columns.start) == (1024, 1024)
+    assert (rows.start <= 950, rows.stop >= 1380) == (True, True)
+    assert (columns.start <= 2350, columns.stop >= 2780) == (True, True)
+
+
+def test_the_kernel_forms_step_by_step(shaken, found):
+    *forming, last = searching(shaken.pixels)
+    done = [glimpse.done for glimpse in (*forming, last)]
+    assert (done == sorted(done), done[-1]) == (True, 1)
+    assert not any(glimpse.finding for glimpse in forming)
+    assert forming[0].kernel.size < found.size / 4
+    np.testing.assert_array_equal(last.kernel, found)
+    assert sum(isinstance(each.blur, NoBlur) for each in last.finding.candidates) == 1
+
+
+def test_retouching_thins_thickens_and_cleans(shaken):
+    original = choice(shaken.pixels).blur
+    plain, thin, thick, clean = (
+        Retouched(original=original, retouching=Retouching(**change)).kernel()
+        for change in ({}, {"thickness": 0.7}, {"thickness": 1.4}, {"cleanup": 20})
+    )
+    assert plain is original.kernel()
+    assert thin.max() > plain.max() > thick.max()
+    assert clean[clean > 0].min() >= 0.2 * clean.max()
+    assert [each.sum() for each in (thin, thick, clean)] == pytest.approx([1, 1, 1])
+
+
+@pytest.mark.parametrize("shift", [(0, 0), (2.3, -4.6)])
+def test_alignment_undoes_a_shift(shift):
+    kernel = ndimage.gaussian_filter(np.pad(Shake().kernel(), 9), 0.7)
+    moved = ndimage.shift(kernel, shift).clip(0)[:, 2:-2]
+    assert centroid_offset(aligned(moved, kernel)) == pytest.approx(
+        centroid_offset(kernel), abs=0.1
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"size": 1}, "size must be at least 3"),
+        ({"size": 300}, "size must be at most 255"),
+        ({"size": 7.5}, "whole number"),
+        ({"region": (0, 0, 40)}, "four whole numbers"),
+        ({"region": (0, 0, 40.5, 40)}, "four whole numbers"),
+        ({"region": np.s_[:40, :40]}, "four whole numbers"),
+        ({"region": (0, 0, 10, 40)}, "at least 32 px"),
+        ({"region": (-1, 0, 40, 40)}, "within the picture"),
+        ({"pixels": np.zeros((40, 40, 2))}, "shape"),
+        ({"pixels": np.full((40, 40), 1e20)}, "scale it down"),
+    ],
+)
+def test_bad_input_gets_a_clear_error(options, words):
+    with pytest.raises(RestorerError, match=words):
+        estimate_kernel(**{"pixels": np.zeros((50, 60))} | options)

@@ -31,7 +31,9 @@ def test_python_example():
     assert (failed, attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("name", ["compare", "degrade", "restore", "motion_kernel", "read_image"])
+@pytest.mark.parametrize(
+    "name", ["compare", "degrade", "restore", "estimate_kernel", "motion_kernel", "read_image"]
+)
 def test_docstring_examples(name):
     (examples,) = doctest.DocTestFinder().find(getattr(restorer, name))
     failed, attempted = doctest.DocTestRunner().run(examples)
@@ -52,6 +54,7 @@ def test_the_public_names():
     """They are a promise: a name may be added here, but never removed."""
     assert set(restorer.__all__) == {
         *("compare", "degrade", "restore", "motion_kernel", "read_image", "write_image"),
+        "estimate_kernel",
         *("Comparison", "Degraded", "Image", "Restoration", "Run"),
         *("RestorerError", "RestorerWarning"),
     }

@@ -80,29 +80,27 @@ def normalised(weights: Kernel) -> Kernel:
 
 def likeness(first: Kernel, second: Kernel) -> float:
     """The correlation of two kernels at their best shift, overlooking detail under a pixel."""
-    return float(_correlations(first, second).max())
+    return _best_overlay(first, second)[0]
 
 
 def aligned(kernel: Kernel, reference: Kernel) -> Kernel:
     """Moved, to a fraction of a pixel, onto a reference. A photo cannot tell a kernel's place."""
-    correlations = _correlations(reference, kernel)
-    peak = np.array(np.unravel_index(correlations.argmax(), correlations.shape))
-    near = peak[:, None] + np.mgrid[-1:1:21j, -1:1:21j].reshape(2, -1)
-    best = near[:, scipy.ndimage.map_coordinates(correlations, near).argmax()]
-    shift = best - np.array(correlations.shape) // 2
-    room = np.pad(kernel, int(np.abs(shift).max()) + 2)
-    moved = scipy.ndimage.shift(room, shift)
+    _, shift = _best_overlay(reference, kernel)
+    moved = scipy.ndimage.shift(np.pad(kernel, int(np.abs(shift).max()) + 2), shift)
     return normalised(np.where(moved > 0.002 * moved.max(), moved, 0))
 
 
-def _correlations(first: Kernel, second: Kernel) -> Kernel:
-    """For every shift of the second, with no shift at index size // 2."""
-    pair = [scipy.ndimage.gaussian_filter(np.pad(k, 3), 0.8) for k in (first, second)]
+def _best_overlay(fixed: Kernel, moving: Kernel) -> tuple[float, Kernel]:
+    """The highest correlation, and the shift that gives it."""
+    pair = [scipy.ndimage.gaussian_filter(np.pad(k, 3), 0.8) for k in (fixed, moving)]
     shape = np.add(pair[0].shape, pair[1].shape)
-    fixed, moving = (scipy.fft.rfft2(k / np.linalg.norm(k), shape) for k in pair)
-    centres = np.array(second.shape) // 2 - np.array(first.shape) // 2
-    correlations = scipy.fft.irfft2(fixed * moving.conj(), shape)
-    return np.asarray(np.roll(correlations, tuple(shape // 2 + centres), (0, 1)))
+    first, second = (scipy.fft.rfft2(k / np.linalg.norm(k), shape) for k in pair)
+    unshifted = np.array(moving.shape) // 2 - np.array(fixed.shape) // 2 + shape // 2
+    correlations = np.roll(scipy.fft.irfft2(first * second.conj(), shape), tuple(unshifted), (0, 1))
+    peak = np.array(np.unravel_index(correlations.argmax(), correlations.shape))
+    near = peak[:, None] + np.mgrid[-1:1:21j, -1:1:21j].reshape(2, -1)
+    between = scipy.ndimage.map_coordinates(correlations, near)
+    return min(1.0, float(between.max())), near[:, between.argmax()] - shape // 2
 
 
 def require_fit(kernel: Kernel, shape: tuple[int, ...], name: str = "the picture") -> None:

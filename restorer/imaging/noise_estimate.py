@@ -147,8 +147,10 @@ def _fit(power: Array, gain: Array, radius: Array, angle: Array) -> NoiseEstimat
         )
         # Capping the misfit keeps the spikes of a regular texture from steering the fit.
         score = slopes @ np.minimum(power / model - 1, 10) - firmness * (fitted - _EXPECTED)
-        step = np.linalg.solve(slopes @ slopes.T + np.diag(firmness + 1), score)
+        information = slopes @ slopes.T + np.diag(firmness + 1)
+        step = np.linalg.solve(information, score)
+        if fitted[-1] + step[-1] < 0:  # noise does not rise with frequency
+            step = np.append(np.linalg.solve(information[:-1, :-1], score[:-1]), -fitted[-1])
         fitted += step / max(1.0, np.abs(step).max())
-        fitted[-1] = max(fitted[-1], 0)
     scene, error, noise = np.exp(fitted[[0, -3, -2]] / 2).tolist()
     return NoiseEstimate(noise, _ERROR_AS_NOISE * scene * error**1.5, error < _WRONG_KERNEL)

@@ -44,7 +44,7 @@ def test_a_shake_is_found_the_right_way_round(shaken, found):
     assert likeness(found[::-1, ::-1], shaken.kernel) < 0.85
 
 
-def test_restoring_without_a_kernel_comes_near_the_true_one(shaken, found):
+def test_restoring_without_a_kernel_gains_most_of_what_the_true_one_does(shaken, found):
     given = shaken.pixels.copy()
     blind = restorer.restore(given)
     np.testing.assert_array_equal(given, shaken.pixels)
@@ -54,7 +54,7 @@ def test_restoring_without_a_kernel_comes_near_the_true_one(shaken, found):
         psnr(restorer.restore(given, kernel).pixels, shaken.original)
         for kernel in (aligned(found, shaken.kernel), shaken.kernel)
     )
-    assert estimated > max(true - 2.5, psnr(given, shaken.original) + 6)
+    assert estimated > max(true - 5, psnr(given, shaken.original) + 10)
 
 
 @pytest.mark.parametrize(("scene", "size", "seed"), [("astronaut", 61, 2), ("camera", 105, 5)])

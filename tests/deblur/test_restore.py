@@ -188,18 +188,18 @@ def test_clipped_lamps_get_no_dark_rings(rng, blur):
 
 
 @pytest.mark.filterwarnings("ignore:This blur does not fit")
-def test_a_night_full_of_lamps_is_smoothed_only_if_no_kernel_can_match(rng):
-    kernel, light = Shake(size=21, seed=1).kernel(), np.full((220, 220), 0.002)
-    light[tuple(rng.integers(20, 200, (2, 70)))] = 150
-    blurred, sharp = valid_blur(light, kernel)
-    exact, through_tone_curve = (
-        restorer.restore(np.round(255 * picture.clip(0, 1)).astype("u1"), kernel)
-        for picture in (blurred, blurred.clip(0) ** 0.45)
-    )
-    assert exact.noise < 0.03 <= through_tone_curve.noise
-    far_from_lamps = ndimage.maximum_filter(sharp, 7) < 1
-    trails_left = (through_tone_curve.pixels[far_from_lamps] > 0.5).mean()
-    assert trails_left < 0.2 * (blurred[far_from_lamps] ** 0.45 > 0.5).mean()
+def test_a_night_full_of_lamps_is_smoothed_only_if_the_kernel_cannot_match(rng):
+    kernel = Shake(size=21, seed=1).kernel()
+    light = 0.05 * restorer.read_image("sample:camera").pixels[:300, :300]
+    light[tuple(rng.integers(20, 280, (2, 25)))] = 100
+    turned = ndimage.rotate(kernel, 8, order=1)
+    exact, real = ndimage.convolve(light, kernel), ndimage.convolve(light, turned) ** 0.45
+    exact, real = ((p + 0.005 * rng.standard_normal(p.shape)).clip(0, 1) for p in (exact, real))
+    assert restorer.restore(exact, kernel).noise < 0.01
+    result, between_lamps = restorer.restore(real, kernel), ndimage.maximum_filter(light, 9) < 1
+    assert result.noise >= 0.03
+    trails_before, trails_after = ((p[between_lamps] > 0.6).mean() for p in (real, result.pixels))
+    assert trails_after < 0.3 * trails_before
 
 
 def test_nan_pixels_are_missing_and_get_filled(shot, rng):

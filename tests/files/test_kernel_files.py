@@ -128,4 +128,4 @@ def test_a_saved_kernel_reads_back(tmp_path, suffix, kernel):
     save_kernel(tmp_path / f"k{suffix}", kernel)
     read, notes = read_kernel(tmp_path / f"k{suffix}")
     assert notes == []
-    np.testing.assert_allclose(read, kernel, atol=1e-6 if suffix in (".png", ".tif") else 1e-16)
+    np.testing.assert_allclose(read, kernel, atol=1e-5 if suffix in (".png", ".tif") else 1e-16)

@@ -12,7 +12,7 @@ from restorer.imaging.kernels import Kernel, likeness
 LEAST_EVIDENCE, STRONG_EVIDENCE = 0.018, 0.05
 # A free-form kernel can also explain a part of the scene's own spectrum, which a formula cannot.
 _FREE_FORM_SHARE = 0.78
-_AGREEING, _ROUND = 0.9, 0.85  # correlations between kernels
+_AGREEING, _ROUND = 0.92, 0.85  # correlations between kernels
 _LEAST_SIGMA = 0.6  # px
 # The share of a kernel in the 3×3 px around its peak: in a sharp photo's, and in a slight blur's.
 _SHARP_CORE, _SLIGHT_CORE = 0.62, 0.5
@@ -39,7 +39,7 @@ def ranked(proposals: list[Proposal], from_edges: Kernel) -> tuple[Candidate, ..
     candidates: list[Candidate] = []
     for proposal in sorted(proposals, key=lambda proposal: -proposal.merit):
         if isinstance(proposal.blur, GivenKernel) and any(
-            isinstance(c.blur, GivenKernel) and _agree(c.blur, proposal.blur) for c in candidates
+            isinstance(c.blur, GivenKernel) and agree(c.blur, proposal.blur) for c in candidates
         ):
             continue
         trust = _trust(proposal, proposals, is_sharp, is_round)
@@ -63,7 +63,7 @@ def _trust(proposal: Proposal, rivals: list[Proposal], is_sharp: bool, is_round:
     is_flimsy = _core(blur.kernel()) >= _SLIGHT_CORE and proposal.evidence < 2 * LEAST_EVIDENCE
     if (isinstance(blur, Gaussian) or is_flimsy) and not is_round:
         return "doubtful"
-    is_confirmed = any(rival is not proposal and _agree(rival.blur, blur) for rival in rivals)
+    is_confirmed = any(rival is not proposal and agree(rival.blur, blur) for rival in rivals)
     best = max(rivals, key=lambda rival: rival.merit)
     if proposal.merit < best.merit / 2 and not is_sharp:
         return "doubtful"
@@ -82,5 +82,5 @@ def _core(kernel: Kernel) -> float:
     return 9 * float(scipy.ndimage.uniform_filter(kernel, 3, mode="constant").max())
 
 
-def _agree(first: Blur, second: Blur) -> bool:
+def agree(first: Blur, second: Blur) -> bool:
     return likeness(first.kernel(), second.kernel()) >= _AGREEING

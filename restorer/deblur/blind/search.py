@@ -9,7 +9,7 @@ import numpy as np
 from restorer.deblur.blind import shake, shapes, sketch
 from restorer.deblur.blind.evidence import Evidence
 from restorer.deblur.blind.finding import Finding
-from restorer.deblur.blind.judging import LEAST_EVIDENCE, Proposal, ranked, unchanged
+from restorer.deblur.blind.judging import LEAST_EVIDENCE, Proposal, agree, ranked, unchanged
 from restorer.deblur.blind.sample import SMALLEST_SIDE, Sample, informative_region, take_sample
 from restorer.deblur.blind.trails import light_trails
 from restorer.errors import SettingError
@@ -20,9 +20,10 @@ from restorer.settings import Settings, setting
 
 _SHAKE = "Camera shake"
 # The sides of the thumbnails from which traces start. Small ones see long shakes, but may err.
-_FIRST_START, _SECOND_START, _MARKS_START = 33, 70, 44
+_FIRST_START, _SECOND_START, _MARKS_STARTS = 33, 70, (44, 26)
 _DARK_MARKS, _BRIGHT_MARKS, _SOME_LIGHTS = -0.6, 3.2, 1.0  # lopsidedness
 _TRAILS = 10
+_MOST_NOISE = 0.15  # of the contrast
 
 
 class Limit(Settings):
@@ -61,7 +62,7 @@ def searching(
     """Yield the kernel as it forms. To cancel, stop asking."""
     region = _examined(pixels, region)
     sample = take_sample(pixels[region], linear_light)
-    if sample.side < SMALLEST_SIDE or not np.ptp(sample.values):
+    if sample.side < SMALLEST_SIDE or not np.ptp(sample.values) or sample.noise > _MOST_NOISE:
         finding = Finding((unchanged("doubtful"),), region)
     else:
         search = _Search(sample, (limit or Limit()).reach, region)
@@ -113,28 +114,46 @@ class _Search:
     def run(self) -> Generator[Glimpse, None, Finding]:
         sample, reach = self._sample, self._reach
         first = shake.traced(sample, sketch.EDGES, _FIRST_START, reach)
-        from_edges = yield from self._watched(first, 0, 0.4)
+        from_edges = yield from self._watched(first, 0, 0.48)
         self._evidence = Evidence(sample)
         self._propose(_SHAKE, _free_form(from_edges))
-        yield Glimpse(0.44, from_edges, self._region)
+        yield Glimpse(0.51, from_edges, self._region)
         yield from self._fit_shapes(from_edges)
 
         lopsidedness = sketch.lopsidedness(sample)
-        has_marks = not _DARK_MARKS < lopsidedness < _BRIGHT_MARKS
-        start = (sketch.MARKS, _MARKS_START) if has_marks else (sketch.EDGES, _SECOND_START)
-        second = yield from self._watched(shake.traced(sample, *start, reach), 0.54, 0.9)
-        self._propose(_SHAKE, _free_form(second), despite_sharp_edges=has_marks)
+        if _DARK_MARKS < lopsidedness < _BRIGHT_MARKS:
+            yield from self._trace_edges_again(from_edges)
+        else:
+            yield from self._trace_marks()
         if lopsidedness > _SOME_LIGHTS:
             yield from self._follow_trails()
         return Finding(ranked(self._proposals, from_edges), self._region)
+
+    def _trace_edges_again(self, first: Kernel) -> Iterator[Glimpse]:
+        """From another start, to confirm the first trace or to better it."""
+        for stage in shake.traced(self._sample, sketch.EDGES, _SECOND_START, self._reach):
+            if stage.bears_out(first):
+                self._propose(_SHAKE, _free_form(first))
+                return
+            yield Glimpse(0.6 + 0.3 * stage.done, stage.kernel, self._region)
+        self._propose(_SHAKE, _free_form(stage.kernel))
+
+    def _trace_marks(self) -> Iterator[Glimpse]:
+        for side, progress in zip(_MARKS_STARTS, ((0.6, 0.8), (0.8, 0.9)), strict=True):
+            forming = shake.traced(self._sample, sketch.MARKS, side, self._reach)
+            blur = _free_form((yield from self._watched(forming, *progress)))
+            is_confirmed = any(agree(other.blur, blur) for other in self._proposals)
+            self._propose(_SHAKE, blur, despite_sharp_edges=True)
+            if is_confirmed:
+                return
 
     def _fit_shapes(self, from_edges: Kernel) -> Iterator[Glimpse]:
         evidence, longest = self._evidence, min(2 * self._reach, self._sample.side // 2)
         dips = shapes.cepstrum(evidence, longest)
         self._propose("Straight motion", shapes.fit_motion(evidence, dips, longest))
-        yield Glimpse(0.48, from_edges, self._region)
+        yield Glimpse(0.55, from_edges, self._region)
         self._propose("Defocus", shapes.fit_disk(evidence, dips, longest))
-        yield Glimpse(0.52, from_edges, self._region)
+        yield Glimpse(0.59, from_edges, self._region)
         self._propose("Soft focus", shapes.nearest_gaussian(from_edges)[0])
 
     def _follow_trails(self) -> Iterator[Glimpse]:
@@ -156,9 +175,9 @@ class _Search:
             self._proposals.append(Proposal(title, blur, evidence, despite_sharp_edges))
 
     def _watched(
-        self, forming: shake.Forming, start: float, end: float
+        self, forming: Iterator[shake.Stage], start: float, end: float
     ) -> Generator[Glimpse, None, Kernel]:
-        for done, kernel in forming:
+        for done, kernel, _ in forming:
             yield Glimpse(start + (end - start) * done, kernel, self._region)
         return kernel
 

@@ -2,26 +2,41 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from restorer.deblur.blind import polish, sketch
 from restorer.deblur.blind.grid import Grid
 from restorer.deblur.blind.sample import Sample
 from restorer.deblur.blind.sketch import Edges
-from restorer.imaging.kernels import Kernel, normalised, recentred, within_reach
-
-#: The share of the work that is done, and the kernel so far. Only the last is at full scale.
-Forming = Iterator[tuple[float, Kernel]]
+from restorer.imaging.kernels import Kernel, likeness, normalised, recentred, within_reach
 
 _RATIO = 0.72
 _WORKING_SIDE = 560  # a level that is larger works on its most informative part
 # A kernel with more entries than this is so broad that finer levels would add only noise.
 _MOST_ENTRIES = 600
 _SKETCH_SHARE = 0.85  # of the work
+_TELLING_SCALE, _HEADING_THERE = 0.5, 0.97
 
 
-def traced(sample: Sample, model: Edges, smallest_side: int, reach: int) -> Forming:
+class Stage(NamedTuple):
+    """The share of the work that is done, and the kernel so far. The last is at full scale."""
+
+    done: float
+    kernel: Kernel
+    scale: float = 1.0
+
+    def bears_out(self, finished: Kernel) -> bool:
+        """Whether it is far enough along, and alike enough, to be heading for that kernel."""
+        if self.scale < _TELLING_SCALE or self.done == 1:
+            return False
+        softened = scipy.ndimage.gaussian_filter(np.pad(finished, 3), 0.5 / self.scale)
+        return likeness(rescaled(self.kernel, 1 / self.scale), softened) >= _HEADING_THERE
+
+
+def traced(sample: Sample, model: Edges, smallest_side: int, reach: int) -> Iterator[Stage]:
     """Start from no blur, at the scale where the sample's shorter side is `smallest_side`."""
     levels = max(0, round(math.log(smallest_side / sample.side, _RATIO)))
     scales = _RATIO ** np.arange(levels, -1, -1)
@@ -31,22 +46,22 @@ def traced(sample: Sample, model: Edges, smallest_side: int, reach: int) -> Form
         grid = _grid(prepared, scale, rescaled(kernel, 1 / _RATIO) if level else kernel)
         for _ in model.rounds(grid, _reach_on(grid, reach * scale)):
             done += _SKETCH_SHARE * work[level] / work.sum() / sketch.ROUNDS
-            yield done, grid.kernel
+            yield Stage(done, grid.kernel, scale)
         kernel = recentred(grid.kernel)
         if np.count_nonzero(kernel > 0.05 * kernel.max()) > _MOST_ENTRIES:
             break
     grid = _grid(sample, scale, kernel)
     for turn, _ in enumerate(polish.rounds(grid, _reach_on(grid, reach * scale))):
-        yield done + (1 - done) * turn / polish.ROUNDS, grid.kernel
-    yield 1.0, _finished(rescaled(grid.kernel, 1 / scale), reach)
+        yield Stage(done + (1 - done) * turn / polish.ROUNDS, grid.kernel, scale)
+    yield Stage(1.0, _finished(rescaled(grid.kernel, 1 / scale), reach))
 
 
-def sketched(sample: Sample, model: Edges, kernel: Kernel, reach: int) -> Forming:
+def sketched(sample: Sample, model: Edges, kernel: Kernel, reach: int) -> Iterator[Stage]:
     """Improve a kernel at full scale alone."""
     grid = _grid(model.prepared(sample), 1, kernel)
     for turn, _ in enumerate(model.rounds(grid, _reach_on(grid, reach))):
-        yield turn / sketch.ROUNDS, grid.kernel
-    yield 1.0, _finished(grid.kernel, reach)
+        yield Stage(turn / sketch.ROUNDS, grid.kernel)
+    yield Stage(1.0, _finished(grid.kernel, reach))
 
 
 def _finished(kernel: Kernel, reach: int) -> Kernel:

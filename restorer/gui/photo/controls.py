@@ -40,8 +40,7 @@ class Controls(QWidget):
         self.hint = Banner(NOTE, closable=False)
         self.blur = BlurForm()
         self.kernel = KernelView()
-        self.save_kernel_button = QPushButton("Save…")
-        self.save_kernel_button.setAccessibleName("Save the kernel")
+        self.save_kernel_button = QPushButton("Save\nkernel…")
         self.save_kernel_button.setToolTip("Save the kernel, to use it again as a kernel file")
         self.strength = SettingsForm(recipe.strength)
         self.capture = SettingsForm(recipe.capture)
@@ -59,8 +58,8 @@ class Controls(QWidget):
             group("Photo", self.source),
             group(
                 "Blur",
-                self.hint,
                 self.finder,
+                self.hint,
                 drawing,
                 self.blur,
                 row(self.kernel, self.save_kernel_button),
@@ -70,7 +69,7 @@ class Controls(QWidget):
             self.advanced,
             *self.advanced.contents,
         )
-        self.hint.say("Begin with Find the blur. You can also draw it on the photo.")
+        self.hint.say("Begin with Find the blur, or draw it on the photo yourself.")
         for name, button in self.tools.items():
             button.setCheckable(True)
             button.setToolTip(_TOOLS[name][1])

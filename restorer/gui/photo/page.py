@@ -240,6 +240,7 @@ class PhotoPage(Page):
         session, is_searching = self.session, self.session.finder.busy
         shown = session.glimpse if is_searching else session.result
         self.controls.kernel.show_kernel(shown.kernel if shown else None)
+        self.controls.save_kernel_button.setVisible(shown is not None)
         self.picture.show_result(None if is_searching else session.result)
         self.picture.examined = None
         if is_searching and session.glimpse:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restorer.deblur.blind.search import Limit, finish, parse_region, searching
+from restorer.deblur.blind.region import parse_region
+from restorer.deblur.blind.search import Limit, finish, searching
 from restorer.deblur.photo import (
     build_recipe,
     fit_notes,

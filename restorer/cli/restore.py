@@ -6,7 +6,8 @@ from pathlib import Path
 
 from restorer.cli import options
 from restorer.cli.progress import progress_bar
-from restorer.deblur.blind.search import Limit, parse_region, searching
+from restorer.deblur.blind.region import parse_region
+from restorer.deblur.blind.search import Limit, searching
 from restorer.deblur.photo import (
     Capture,
     Strength,

@@ -9,7 +9,7 @@ from scipy import ndimage, signal
 
 import restorer
 from restorer import RestorerError, RestorerWarning, estimate_kernel
-from restorer.deblur.blind.sample import informative_region
+from restorer.deblur.blind.region import informative_region
 from restorer.deblur.blind.search import finish, searching
 from restorer.imaging.blurs import Disk, Gaussian, Motion, NoBlur, Retouched, Shake
 from restorer.imaging.blurs.retouched import Retouching
@@ -144,6 +144,56 @@ def test_a_picture_with_nothing_to_go_by_is_not_harmed(picture):
         np.testing.assert_array_equal(restorer.restore(picture).pixels, picture.astype("f4"))
 
 
+def drawing(rng):
+    page = PIL.Image.new("L", (900, 900), 255)
+    for ends in rng.integers(0, 900, (25, 4)).tolist():
+        PIL.ImageDraw.Draw(page).line(ends, 0, 4)
+    return np.asarray(page.resize((300, 300), PIL.Image.Resampling.BOX))
+
+
+def repeated_print(rng):
+    page = PIL.Image.new("L", (300, 240), 255)
+    for line in range(12):
+        PIL.ImageDraw.Draw(page).text((5, 18 * line), f"The quick brown fox 0123456789 {line}", 0)
+    return np.asarray(page)
+
+
+def enlarged_pixels(rng):
+    return np.kron(grey("astronaut")[:280:4, 100:380:4], np.ones((4, 4), "f4"))
+
+
+@pytest.mark.parametrize("make", [drawing, repeated_print, enlarged_pixels])
+def test_a_regular_pattern_in_sharp_graphics_is_no_blur(make, rng):
+    with pytest.warns(RestorerWarning, match="left as it is"):
+        assert estimate_kernel(make(rng)).shape == (1, 1)
+
+
+@pytest.mark.parametrize("fill", [0, 1, np.nan])
+def test_borders_and_holes_are_left_out(shaken, fill):
+    framed = np.pad(shaken.pixels, ((8, 20), (12, 8)), constant_values=fill)
+    if np.isnan(fill):
+        framed[np.add(*np.indices(framed.shape)) < 70] = fill
+    assert likeness(estimate_kernel(framed), shaken.kernel) > 0.96
+
+
+@pytest.mark.parametrize("heat", [1, 500])
+def test_hot_pixels_are_left_out(shaken, heat):
+    dim = 0.05 * shaken.pixels
+    dim[[40, 100, 150], [200, 100, 30]] = heat
+    assert likeness(estimate_kernel(dim), shaken.kernel) > 0.97
+
+
+def test_the_warning_names_what_stood_in_the_way(shaken):
+    with pytest.warns(RestorerWarning, match="at least 32×32 px"):
+        estimate_kernel(shaken.pixels[:31])
+    holed = shaken.pixels.copy()
+    holed[:80, :80] = np.nan
+    with pytest.warns(RestorerWarning, match="at least 32×32 px"):
+        estimate_kernel(holed, region=(5, 5, 50, 50))
+    with pytest.warns(RestorerWarning, match="No blur of up to 3 px"):
+        estimate_kernel(photograph(shaken.original, "shake:41,1").pixels, 3)
+
+
 def test_scale_type_colour_and_missing_pixels_do_not_matter(shaken, found, rng):
     holed = np.where(rng.random(shaken.pixels.shape) < 0.002, np.nan, shaken.pixels)
     colour = np.round(65535 * np.dstack([shaken.pixels] * 3)).astype("u2")
@@ -152,7 +202,7 @@ def test_scale_type_colour_and_missing_pixels_do_not_matter(shaken, found, rng):
 
 
 @pytest.mark.parametrize("size", [7, 24])
-@pytest.mark.filterwarnings("ignore:No blur could be found")
+@pytest.mark.filterwarnings("ignore:No blur of up to 7 px")
 def test_a_given_size_is_the_shape(shaken, size):
     kernel = estimate_kernel(shaken.pixels, size)
     assert (kernel.shape, kernel.sum()) == ((size, size), pytest.approx(1))

@@ -198,8 +198,9 @@ def test_a_night_full_of_lamps_is_smoothed_only_if_the_kernel_cannot_match(rng):
     assert restorer.restore(exact, kernel).noise < 0.01
     result, between_lamps = restorer.restore(real, kernel), ndimage.maximum_filter(light, 9) < 1
     assert result.noise >= 0.03
-    trails_before, trails_after = ((p[between_lamps] > 0.6).mean() for p in (real, result.pixels))
-    assert trails_after < 0.3 * trails_before
+    trusting = restorer.restore(real, kernel, strength=100).pixels
+    specks, trusting_specks = ((p[between_lamps] > 0.6).mean() for p in (result.pixels, trusting))
+    assert specks < 0.5 * trusting_specks
 
 
 def test_nan_pixels_are_missing_and_get_filled(shot, rng):

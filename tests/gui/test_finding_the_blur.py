@@ -116,6 +116,29 @@ def test_a_region_can_be_drawn(app, shaken):
     assert (app.page.errors.text(), app.controls.tool()) == ("", None)
 
 
+def test_a_failed_search_keeps_the_blur_in_use(app):
+    find(app)
+    before, view = app.page.session.choices, app.page.picture
+    app.click(app.controls.tools["region"])
+    app.drag(view, app.position_of(view, 190, 0), app.position_of(view, 230, 35))
+    app.settle()
+    assert "is kept" in app.page.saved.text()
+    assert app.page.session.current.choices == before
+    assert app.controls.finder.candidates.currentIndex() == 0
+
+
+def test_the_last_photos_blur_is_not_applied_to_the_next(app, shaken_file):
+    find(app)
+    app.drop(shaken_file)
+    app.type(app.controls.strength, "strength", "1.2")
+    assert (app.page.session.choices, app.controls.blur.choice.currentData()) == (None, "motion")
+    app.click(app.controls.finder.button)
+    app.type(app.controls.strength, "strength", "0.7")
+    app.settle()
+    assert app.page.session.finding.has_blur
+    assert app.page.session.current.choices.recipe.strength.strength == 0.7
+
+
 def test_a_sharp_photo_is_left_alone_and_the_user_told(app):
     app.page.open("sample:text")
     app.settle()

@@ -3,16 +3,28 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from restorer.deblur.blind.sample import SMALLEST_SIDE
 from restorer.imaging.blurs import Blur, Disk, Gaussian, Motion, NoBlur
 from restorer.imaging.pixels import Region
 
 Trust = Literal["reliable", "likely", "doubtful"]
 
-_ADVICE: dict[Trust, str] = {
+ADVICE: dict[Trust, str] = {
     "reliable": "This is reliable.",
     "likely": "This is likely, but check the result for ripples.",
     "doubtful": "This is doubtful, so expect ripples.",
 }
+LOOKS_SHARP = "The photo looks sharp already, so it is left as it is."
+NOTHING_FOUND = "No blur could be found with confidence, so the photo is left as it is."
+TOO_SMALL = (
+    f"Finding a blur takes an area of at least {SMALLEST_SIDE}×{SMALLEST_SIDE} px, "
+    "so the photo is left as it is."
+)
+NOT_CHOSEN = "The photo is left as it is."
+
+
+def nothing_within(size: int) -> str:
+    return NOTHING_FOUND.replace("No blur", f"No blur of up to {size} px")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +35,7 @@ class Candidate:
     blur: Blur
     evidence: float
     trust: Trust
+    advice: str
 
     @property
     def description(self) -> str:
@@ -38,14 +51,10 @@ class Candidate:
                 return f"{self.title}, σ {sigma:g} px"
         return "{0}, {2}×{1} px".format(self.title, *self.blur.kernel().shape)
 
-    @property
-    def advice(self) -> str:
-        """How far to trust it, as a sentence."""
-        if not isinstance(self.blur, NoBlur):
-            return _ADVICE[self.trust]
-        if self.trust == "doubtful":
-            return "No blur could be found with confidence, so the photo is left as it is."
-        return "The photo looks sharp already, so it is left as it is."
+
+def unchanged(reason: str) -> Candidate:
+    trust: Trust = "reliable" if reason == LOOKS_SHARP else "doubtful"
+    return Candidate("Leave unchanged", NoBlur(), 0.0, trust, reason)
 
 
 @dataclass(frozen=True, eq=False)

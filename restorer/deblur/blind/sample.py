@@ -1,6 +1,5 @@
-"""The part of a photo from which its blur is read, so that the cost does not grow with it."""
+"""The grey values from which a photo's blur is read, and what can be measured on them at once."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,15 +8,14 @@ import scipy
 
 from restorer.fast.arrays import Array
 from restorer.imaging.light import require_srgb_range, to_linear
-from restorer.imaging.pixels import Pixels, Region, fill_missing, white_level, window_around
+from restorer.imaging.pixels import Pixels, fill_missing, white_level
 
-LARGEST_SIDE = 1024
 SMALLEST_SIDE = 32
 
 _GREY = np.array([0.3, 0.5, 0.2], np.float32)
-_SURVEY_PIXELS = 250_000
-# Above this share of the contrast, an edge counts no more: lamps must not outvote the scene.
-_STRONG_EDGE = 0.15
+_SPIKE = 0.4  # of the contrast, above all neighbours
+_MOST_HOT = 0.002  # more of them are noise, or stars
+_AROUND = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]], bool)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +30,10 @@ class Sample:
         if min(grey.shape) < SMALLEST_SIDE:
             return cls(grey, 0.0)
         dark, bright = np.quantile(grey[::2, ::2], (0.005, 0.995)).tolist()
+        around = scipy.ndimage.maximum_filter(grey, footprint=_AROUND, mode="mirror")
+        # A hot pixel was never blurred, and would make the photo pass for sharp.
+        if (is_hot := grey - around > _SPIKE * (bright - dark)).mean() < _MOST_HOT:
+            grey = np.where(is_hot, around, grey)
         # In a star field or on a blank page, the quantiles see only the background.
         contrast = max(bright - dark, 0.05 * float(np.ptp(grey))) or 1.0
         values = (grey - np.float32(dark)) / np.float32(contrast)
@@ -47,8 +49,19 @@ class Sample:
         rows, columns = (round(size * factor) for size in self.values.shape)
         return Sample(resized(self.values, (rows, columns)), self.noise * factor)
 
-    def best_part(self, side: int) -> "Sample":
-        return Sample(self.values[informative_region(self.values, side)], self.noise)
+    def crispness(self) -> tuple[float, float]:
+        """How high the steepest steps between pixels are, and their share of a 5 px wide edge.
+
+        Each is taken across rows and across columns, and the lesser counts.
+        """
+        heights, shares = [], []
+        for lines in (self.values[:, ::2], self.values[::2].T):
+            steps = np.abs(np.diff(lines, axis=0))
+            usual, strong, steepest = np.quantile(steps, (0.5, 0.99, 0.997))
+            edges = 5 * scipy.ndimage.uniform_filter1d(steps, 5, axis=0) + 1e-6
+            heights.append(float(steepest - 3 * usual))
+            shares.append(float(np.median((steps / edges)[steps >= strong])) * bool(strong > 0.05))
+        return min(heights), min(shares)
 
     def steepness(self) -> float:
         """The size of the strong gradients."""
@@ -63,10 +76,10 @@ def take_sample(pixels: Pixels, linear_light: bool) -> Sample:
     if linear_light:
         require_srgb_range(white)
         filled = to_linear(filled)
-    return Sample.of(_grey(filled))
+    return Sample.of(to_grey(filled))
 
 
-def _grey(pixels: Pixels) -> Array:
+def to_grey(pixels: Pixels) -> Array:
     return pixels if pixels.ndim == 2 else np.asarray(np.einsum("rck,k->rc", pixels, _GREY))
 
 
@@ -80,33 +93,3 @@ def finest_noise(values: Array) -> float:
 def resized(values: Array, shape: tuple[int, int]) -> Array:
     image = PIL.Image.fromarray(np.ascontiguousarray(values))
     return np.asarray(image.resize(shape[::-1], PIL.Image.Resampling.BICUBIC))
-
-
-def informative_region(pixels: Pixels, side: int = LARGEST_SIDE) -> Region:
-    """The window of about side² pixels that is richest in edges of all directions."""
-    rows, columns = pixels.shape[:2]
-    if rows * columns <= side**2:
-        return slice(0, rows), slice(0, columns)
-    height = min(rows, max(side, side**2 // columns))
-    width = min(columns, side**2 // height)
-    stride = min(math.ceil(math.sqrt(rows * columns / _SURVEY_PIXELS)), max(1, min(height, width)))
-    richness = _richness(pixels[::stride, ::stride], (height / stride, width / stride))
-    middle = stride * np.array(np.unravel_index(richness.argmax(), richness.shape))
-    return window_around(middle, (height, width), (rows, columns))
-
-
-def _richness(survey: Pixels, window: tuple[float, float]) -> Array:
-    """The structure tensor's smaller eigenvalue: edges of one direction hide blur along it."""
-    with np.errstate(all="ignore"):
-        grey = _grey(survey)
-        grey = np.where(np.isfinite(grey), grey / np.nanmax(np.abs(grey), initial=1e-30), np.nan)
-    known = grey[np.isfinite(grey)]
-    strong = _STRONG_EDGE * float(np.ptp(known)) if known.size else 0.0
-    down, across = (np.nan_to_num(scipy.ndimage.sobel(grey, axis) / 4) for axis in (0, 1))
-    weight = 1 / (down**2 + across**2 + np.float32(strong**2 or 1))
-    size = [max(1, round(extent)) for extent in window]
-    a, b, c = (
-        scipy.ndimage.uniform_filter(product * weight, size, mode="constant")
-        for product in (down**2, down * across, across**2)
-    )
-    return np.asarray(a + c - np.hypot(a - c, 2 * b))

@@ -8,11 +8,17 @@ import numpy as np
 
 from restorer.deblur.blind import shake, shapes, sketch
 from restorer.deblur.blind.evidence import Evidence
-from restorer.deblur.blind.finding import Finding
-from restorer.deblur.blind.judging import LEAST_EVIDENCE, Proposal, agree, ranked, unchanged
-from restorer.deblur.blind.sample import SMALLEST_SIDE, Sample, informative_region, take_sample
+from restorer.deblur.blind.finding import (
+    NOTHING_FOUND,
+    TOO_SMALL,
+    Finding,
+    nothing_within,
+    unchanged,
+)
+from restorer.deblur.blind.judging import LEAST_EVIDENCE, Proposal, Source, agree, ranked
+from restorer.deblur.blind.region import examined_region
+from restorer.deblur.blind.sample import SMALLEST_SIDE, Sample, take_sample
 from restorer.deblur.blind.trails import light_trails
-from restorer.errors import SettingError
 from restorer.imaging.blurs import Blur, GivenKernel
 from restorer.imaging.kernels import LARGEST_KERNEL, Kernel
 from restorer.imaging.pixels import Pixels, Region
@@ -60,13 +66,16 @@ def searching(
     linear_light: bool = False,
 ) -> Iterator[Glimpse]:
     """Yield the kernel as it forms. To cancel, stop asking."""
-    region = _examined(pixels, region)
-    sample = take_sample(pixels[region], linear_light)
-    if sample.side < SMALLEST_SIDE or not np.ptp(sample.values) or sample.noise > _MOST_NOISE:
-        finding = Finding((unchanged("doubtful"),), region)
+    limit, region = limit or Limit(), examined_region(pixels, region)
+    part = pixels[region]
+    if min(part.shape[:2]) < SMALLEST_SIDE:
+        finding = Finding((unchanged(TOO_SMALL),), region)
+    elif (
+        not np.ptp((sample := take_sample(part, linear_light)).values) or sample.noise > _MOST_NOISE
+    ):
+        finding = Finding((unchanged(NOTHING_FOUND),), region)
     else:
-        search = _Search(sample, (limit or Limit()).reach, region)
-        finding = yield from search.run()
+        finding = yield from _Search(sample, limit, region).run()
     yield Glimpse(1.0, finding.choice.blur.kernel(), region, finding)
 
 
@@ -76,39 +85,10 @@ def finish(glimpses: Iterator[Glimpse]) -> Finding:
     return finding
 
 
-def _examined(pixels: Pixels, asked: Region | None) -> Region:
-    """The most informative part of what was asked for."""
-    outer = asked or (slice(0, pixels.shape[0]), slice(0, pixels.shape[1]))
-    rows, columns = (
-        slice(whole.start + part.start, whole.start + part.stop)
-        for whole, part in zip(outer, informative_region(pixels[outer]), strict=True)
-    )
-    return rows, columns
-
-
-def parse_region(values: object, shape: tuple[int, ...]) -> Region | None:
-    """From (left, top, width, height), or the same as text with commas."""
-    if values is None:
-        return None
-    try:
-        numbers = np.array(values.split(",") if isinstance(values, str) else values, float)
-        if not (np.isfinite(numbers).all() and np.array_equal(numbers, numbers.round())):
-            raise ValueError
-        left, top, width, height = map(int, numbers)
-    except (TypeError, ValueError):
-        raise SettingError(
-            f"Give the region as four whole numbers, LEFT,TOP,WIDTH,HEIGHT, not {values!r}."
-        ) from None
-    if min(width, height) < SMALLEST_SIDE:
-        raise SettingError(f"The region must be at least {SMALLEST_SIDE} px wide and high.")
-    if min(left, top) < 0 or left + width > shape[1] or top + height > shape[0]:
-        raise SettingError(f"The region must lie within the picture ({shape[1]}×{shape[0]} px).")
-    return slice(top, top + height), slice(left, left + width)
-
-
 class _Search:
-    def __init__(self, sample: Sample, reach: int, region: Region) -> None:
-        self._sample, self._reach, self._region = sample, reach, region
+    def __init__(self, sample: Sample, limit: Limit, region: Region) -> None:
+        self._sample, self._reach, self._region = sample, limit.reach, region
+        self._failure = NOTHING_FOUND if limit.size is None else nothing_within(limit.size)
         self._proposals: list[Proposal] = []
 
     def run(self) -> Generator[Glimpse, None, Finding]:
@@ -127,7 +107,8 @@ class _Search:
             yield from self._trace_marks()
         if lopsidedness > _SOME_LIGHTS:
             yield from self._follow_trails()
-        return Finding(ranked(self._proposals, from_edges), self._region)
+        candidates = ranked(self._proposals, from_edges, sample.crispness(), self._failure)
+        return Finding(candidates, self._region)
 
     def _trace_edges_again(self, first: Kernel) -> Iterator[Glimpse]:
         """From another start, to confirm the first trace or to better it."""
@@ -143,7 +124,7 @@ class _Search:
             forming = shake.traced(self._sample, sketch.MARKS, side, self._reach)
             blur = _free_form((yield from self._watched(forming, *progress)))
             is_confirmed = any(agree(other.blur, blur) for other in self._proposals)
-            self._propose(_SHAKE, blur, despite_sharp_edges=True)
+            self._propose(_SHAKE, blur, "marks")
             if is_confirmed:
                 return
 
@@ -166,13 +147,13 @@ class _Search:
         if best is not None:
             forming = shake.sketched(self._sample, sketch.EDGES, best, self._reach)
             for kernel in (best, (yield from self._watched(forming, 0.92, 0.99))):
-                self._propose("Light trail", _free_form(kernel), despite_sharp_edges=True)
+                self._propose("Light trail", _free_form(kernel), "trail")
 
-    def _propose(self, title: str, blur: Blur, despite_sharp_edges: bool = False) -> None:
+    def _propose(self, title: str, blur: Blur, source: Source = "scene") -> None:
         kernel = blur.kernel()
         if max(kernel.shape) <= min(2 * self._reach + 1, self._sample.side * 2 // 3):
             evidence = self._evidence.of(kernel)
-            self._proposals.append(Proposal(title, blur, evidence, despite_sharp_edges))
+            self._proposals.append(Proposal(title, blur, evidence, source))
 
     def _watched(
         self, forming: Iterator[shake.Stage], start: float, end: float

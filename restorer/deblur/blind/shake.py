@@ -9,6 +9,7 @@ import scipy
 
 from restorer.deblur.blind import polish, sketch
 from restorer.deblur.blind.grid import Grid
+from restorer.deblur.blind.region import informative_region
 from restorer.deblur.blind.sample import Sample
 from restorer.deblur.blind.sketch import Edges
 from restorer.imaging.kernels import Kernel, likeness, normalised, recentred, within_reach
@@ -73,7 +74,9 @@ def _finished(kernel: Kernel, reach: int) -> Kernel:
 
 
 def _grid(sample: Sample, scale: float, kernel: Kernel) -> Grid:
-    return Grid(sample.scaled(scale).best_part(max(_WORKING_SIDE, 4 * max(kernel.shape))), kernel)
+    level = sample.scaled(scale)
+    part = informative_region(level.values, max(_WORKING_SIDE, 4 * max(kernel.shape)))
+    return Grid(Sample(level.values[part], level.noise), kernel)
 
 
 def _reach_on(grid: Grid, wanted: float) -> int:

@@ -93,7 +93,9 @@ class ComparePage(Page):
         if session.running and not session.racer.busy:
             return "Preparing the solver; the first start takes a few seconds…"
         if session.update is None and session.racer.busy and self._planned.estimate_kernel:
-            return "Estimating the kernel…"
+            return "Estimating the kernel…" + (
+                "  It will pause after that." if session.paused else ""
+            )
         if session.update is None:
             return "Press Run to race the variants." if session.preview else ""
         parts = [f"{run.label}: {status(run)}" for run in session.update.comparison.runs]

@@ -28,7 +28,8 @@ _TOOLS = {
 class Controls(QWidget):
     """Holds the settings and tells of changes; it computes nothing."""
 
-    changed = Signal()
+    blur_changed = Signal()
+    recipe_changed = Signal()
     tool_changed = Signal()
 
     def __init__(self) -> None:
@@ -74,9 +75,10 @@ class Controls(QWidget):
             button.setCheckable(True)
             button.setToolTip(_TOOLS[name][1])
             button.clicked.connect(lambda down, name=name: self.set_tool(name if down else None))
-        for form in (self.blur, self.strength, self.capture):
-            form.changed.connect(self.changed)
-        self.prior.activated.connect(lambda: self.changed.emit())
+        self.blur.changed.connect(self.blur_changed)
+        for form in (self.strength, self.capture):
+            form.changed.connect(self.recipe_changed)
+        self.prior.activated.connect(lambda: self.recipe_changed.emit())
 
     def tool(self) -> str | None:
         return next((name for name, button in self.tools.items() if button.isChecked()), None)

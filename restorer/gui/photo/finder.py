@@ -55,17 +55,9 @@ class Finder(QWidget):
         self.candidates.setCurrentIndex(place)
         self.candidates.setVisible(bool(offered))
         self.verdict.setVisible(place >= 0)
-        if finding and place >= 0:
-            self.verdict.setText(_verdict(finding, offered[place]))
+        if place >= 0:
+            self.verdict.setText(offered[place].advice)
 
     def _pick(self, place: int) -> None:
         assert self._finding
         self.picked.emit(adjustable(self._finding.candidates[place]))
-
-
-def _verdict(finding: Finding, candidate: Candidate) -> str:
-    if not isinstance(candidate.blur, NoBlur):
-        return candidate.advice
-    if finding.has_blur:
-        return "The photo is left as it is."
-    return f"{candidate.advice} If a part of it is blurred, try that region."

@@ -8,7 +8,8 @@ from functools import lru_cache
 
 from PySide6.QtCore import QRect
 
-from restorer.deblur.blind.search import Glimpse, parse_region, searching
+from restorer.deblur.blind.region import parse_region
+from restorer.deblur.blind.search import Glimpse, searching
 from restorer.deblur.photo import (
     Capture,
     Recipe,

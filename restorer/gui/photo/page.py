@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QRect, QTimer
 
+from restorer.deblur.blind.finding import Finding
 from restorer.deblur.photo import Recipe, Strength
 from restorer.errors import RestorerError
 from restorer.files.reading import picture_name
@@ -19,7 +20,7 @@ from restorer.gui.photo.jobs import Choices
 from restorer.gui.photo.saving import Saving
 from restorer.gui.photo.session import Session
 from restorer.gui.picture_view import PictureView, Viewport
-from restorer.imaging.blurs import Blur, Motion, NoBlur
+from restorer.imaging.blurs import Blur, Motion, NoBlur, Retouched
 from restorer.imaging.metrics import Metric
 
 _RESIDUAL = Metric("residual", "Residual", "RMS of D x_n - b", logarithmic=True)
@@ -66,7 +67,8 @@ class PhotoPage(Page):
         self.controls.source.browse_button.clicked.connect(self.ask_to_open)
         self.controls.source.chosen.connect(self.open)
         self.controls.save_button.clicked.connect(self._ask_to_save)
-        self.controls.changed.connect(self._edited)
+        self.controls.blur_changed.connect(self._blur_edited)
+        self.controls.recipe_changed.connect(self._recipe_edited)
         self.controls.tool_changed.connect(self._redraw)
         self.session.changed.connect(self._redraw)
         self.session.opened.connect(self._opened)
@@ -140,8 +142,15 @@ class PhotoPage(Page):
         self._redraw()
         return self._setting_fault is None
 
-    def _edited(self) -> None:
+    def _blur_edited(self) -> None:
         self.session.finder.abandon()  # the user has taken over
+        self._edited()
+
+    def _recipe_edited(self) -> None:
+        if self.session.choices:  # or the blur in the controls would be the last photo's
+            self._edited()
+
+    def _edited(self) -> None:
         self.controls.set_tool(None)
         self.saved.say()
         if self._read_controls():
@@ -160,19 +169,25 @@ class PhotoPage(Page):
 
     def _find_or_cancel(self) -> None:
         if self.session.finder.busy:
-            self.stop()
+            self.session.stop()
+            self._preview()
         else:
             self._find()
 
-    def _found(self) -> None:
-        assert self.session.finding
-        self._take_blur(adjustable(self.session.finding.choice))
+    def _found(self, finding: Finding) -> None:
+        choices = self.session.choices
+        if choices and not finding.has_blur and not isinstance(choices.blur, NoBlur):
+            self.saved.say("No blur was found there, so the one in use is kept.")
+            self._preview()
+            return
+        self.session.finding = finding
+        self._take_blur(adjustable(finding.choice))
         if self._restores_when_found:
             self.session.restore_whole()
 
     def _take_blur(self, blur: Blur) -> None:
         self.controls.blur.set_value(blur)
-        self._edited()
+        self._blur_edited()
 
     def _travel(self, steps: int) -> None:
         self.session.finder.abandon()
@@ -204,6 +219,8 @@ class PhotoPage(Page):
             self._preview()
         else:
             self.controls.strength.set_value(Strength())
+            if self.controls.blur.choice.currentData() in (Retouched.name, NoBlur.name):
+                self.controls.blur.set_value(Motion())
         self.history = History(self.session.choices)
 
     def _failed(self, sentence: str) -> None:
@@ -225,7 +242,7 @@ class PhotoPage(Page):
         fault = self._setting_fault or session.fault
         is_settled = is_free and not fault and not session.finder.busy
         self.save_action.setEnabled(is_settled and bool(session.choices))
-        self.save_kernel_action.setEnabled(is_settled and bool(session.current))
+        self.save_kernel_action.setEnabled(is_settled and bool(session.result))
         self.controls.save_kernel_button.setEnabled(self.save_kernel_action.isEnabled())
         self.find_action.setEnabled(is_free)
         self.controls.save_button.setEnabled(self.save_action.isEnabled())

@@ -18,7 +18,7 @@ class Session(QObject):
 
     changed = Signal()
     opened = Signal()
-    found = Signal()
+    found = Signal(object)
     failed = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
@@ -130,9 +130,8 @@ class Session(QObject):
     def _show_glimpse(self, glimpse: Glimpse) -> None:
         self.glimpse = glimpse
         if glimpse.finding:
-            self.finding = glimpse.finding
             self.finder.abandon()
-            self.found.emit()
+            self.found.emit(glimpse.finding)
         self.changed.emit()
 
     def _show_result(self, result: jobs.Result) -> None:

@@ -1,0 +1,118 @@
+"""Where in a photo to look for the blur, so that the cost does not grow with the photo."""
+
+import math
+
+import numpy as np
+import scipy
+
+from restorer.deblur.blind.sample import SMALLEST_SIDE, to_grey
+from restorer.errors import SettingError
+from restorer.fast.arrays import Array
+from restorer.imaging.pixels import Pixels, Region, window_around
+
+_LARGEST_SIDE = 1024
+_SURVEY_PIXELS = 250_000
+# Above this share of the contrast, an edge counts no more: lamps must not outvote the scene.
+_STRONG_EDGE = 0.15
+_PLAIN = 0.004  # the deviation along a line of a border, as a share of the contrast
+_BORDER_FRINGE = 4  # px, where compression rings
+_CELLS = 24  # a side, in the search for the largest part without holes
+
+
+def parse_region(values: object, shape: tuple[int, ...]) -> Region | None:
+    """From (left, top, width, height), or the same as text with commas."""
+    if values is None:
+        return None
+    try:
+        numbers = np.array(values.split(",") if isinstance(values, str) else values, float)
+        if not (np.isfinite(numbers).all() and np.array_equal(numbers, numbers.round())):
+            raise ValueError
+        left, top, width, height = map(int, numbers)
+    except (TypeError, ValueError):
+        raise SettingError(
+            f"Give the region as four whole numbers, LEFT,TOP,WIDTH,HEIGHT, not {values!r}."
+        ) from None
+    if min(width, height) < SMALLEST_SIDE:
+        raise SettingError(f"The region must be at least {SMALLEST_SIDE} px wide and high.")
+    if min(left, top) < 0 or left + width > shape[1] or top + height > shape[0]:
+        raise SettingError(f"The region must lie within the picture ({shape[1]}×{shape[0]} px).")
+    return slice(top, top + height), slice(left, left + width)
+
+
+def examined_region(pixels: Pixels, asked: Region | None) -> Region:
+    """The most informative part of what was asked for.
+
+    Borders and holes are left out, since their edges are sharp however blurred the photo is.
+    """
+    region = asked or (slice(0, pixels.shape[0]), slice(0, pixels.shape[1]))
+    for narrow in (informative_region, _without_holes, _without_border):
+        rows, columns = (
+            slice(outer.start + inner.start, outer.start + inner.stop)
+            for outer, inner in zip(region, narrow(pixels[region]), strict=True)
+        )
+        region = rows, columns
+    return region
+
+
+def _without_border(pixels: Pixels) -> Region:
+    """A plain ground around small content is no border, and stays."""
+    grey, whole = to_grey(pixels), (slice(0, pixels.shape[0]), slice(0, pixels.shape[1]))
+    if min(grey.shape) < SMALLEST_SIDE or not np.isfinite(grey).all():
+        return whole
+    grey = grey / max(np.abs(grey).max(), np.float32(1e-30))
+    spans = []
+    for lines in (grey, grey.T):
+        used = np.flatnonzero(lines.std(axis=1) > _PLAIN * grey.std() / 0.2)
+        first, last = (used[0], used[-1] + 1) if len(used) else (0, len(lines))
+        first, last = (
+            first + _BORDER_FRINGE * (first > 0),
+            last - _BORDER_FRINGE * (last < len(lines)),
+        )
+        is_border = last - first >= max(SMALLEST_SIDE, len(lines) // 2)
+        spans.append(slice(int(first), int(last)) if is_border else slice(0, len(lines)))
+    return spans[0], spans[1]
+
+
+def _without_holes(pixels: Pixels) -> Region:
+    """The largest rectangle that has no missing area. Single missing pixels do not count."""
+    missing = ~np.isfinite(to_grey(pixels))
+    if not missing.any():
+        return slice(0, pixels.shape[0]), slice(0, pixels.shape[1])
+    holes = scipy.ndimage.minimum_filter(missing, 3)
+    sums = np.pad(holes.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    rows, columns = (np.linspace(0, size, _CELLS + 1, dtype=int) for size in holes.shape)
+    top, bottom, left, right = np.ix_(rows, rows, columns, columns)
+    inside = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
+    areas = (bottom - top).clip(0) * (right - left).clip(0) * (inside == 0)
+    a, b, c, d = np.unravel_index(areas.argmax(), areas.shape)
+    return slice(int(rows[a]), int(rows[b])), slice(int(columns[c]), int(columns[d]))
+
+
+def informative_region(pixels: Pixels, side: int = _LARGEST_SIDE) -> Region:
+    """The window of about side² pixels that is richest in edges of all directions."""
+    rows, columns = pixels.shape[:2]
+    if rows * columns <= side**2:
+        return slice(0, rows), slice(0, columns)
+    height = min(rows, max(side, side**2 // columns))
+    width = min(columns, side**2 // height)
+    stride = min(math.ceil(math.sqrt(rows * columns / _SURVEY_PIXELS)), max(1, min(height, width)))
+    richness = _richness(pixels[::stride, ::stride], (height / stride, width / stride))
+    middle = stride * np.array(np.unravel_index(richness.argmax(), richness.shape))
+    return window_around(middle, (height, width), (rows, columns))
+
+
+def _richness(survey: Pixels, window: tuple[float, float]) -> Array:
+    """The structure tensor's smaller eigenvalue: edges of one direction hide blur along it."""
+    with np.errstate(all="ignore"):
+        grey = to_grey(survey)
+        grey = np.where(np.isfinite(grey), grey / np.nanmax(np.abs(grey), initial=1e-30), np.nan)
+    known = grey[np.isfinite(grey)]
+    strong = _STRONG_EDGE * float(np.ptp(known)) if known.size else 0.0
+    down, across = (np.nan_to_num(scipy.ndimage.sobel(grey, axis) / 4) for axis in (0, 1))
+    weight = 1 / (down**2 + across**2 + np.float32(strong**2 or 1))
+    size = [max(1, round(extent)) for extent in window]
+    a, b, c = (
+        scipy.ndimage.uniform_filter(product * weight, size, mode="constant")
+        for product in (down**2, down * across, across**2)
+    )
+    return np.asarray(a + c - np.hypot(a - c, 2 * b))

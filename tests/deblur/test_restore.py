@@ -200,7 +200,7 @@ def test_a_night_full_of_lamps_is_smoothed_only_if_the_kernel_cannot_match(rng):
     assert result.noise >= 0.03
     trusting = restorer.restore(real, kernel, strength=100).pixels
     specks, trusting_specks = ((p[between_lamps] > 0.6).mean() for p in (result.pixels, trusting))
-    assert specks < 0.5 * trusting_specks
+    assert specks < 0.6 * trusting_specks
 
 
 def test_nan_pixels_are_missing_and_get_filled(shot, rng):

@@ -21,7 +21,7 @@ Source = Literal["scene", "marks", "trail"]
 
 LEAST_EVIDENCE, STRONG_EVIDENCE = 0.018, 0.05
 # A free-form kernel can also explain a part of the scene's own spectrum, which a formula cannot.
-_FREE_FORM_SHARE = 0.78
+_FREE_FORM_SHARE = 0.75
 _AGREEING, _ROUND = 0.92, 0.85  # correlations between kernels
 _LEAST_SIGMA = 0.6  # px
 # The share of a kernel in the 3×3 px around its peak: in a sharp photo's, and in a slight blur's.
@@ -98,7 +98,7 @@ def _trust(proposal: Proposal, rivals: list[Proposal]) -> Trust:
     # A formula has had no freedom to come by strong evidence falsely.
     if proposal is best and not isinstance(proposal.blur, GivenKernel):
         return "reliable"
-    witnesses = (rival for rival in rivals if rival is not proposal)
+    witnesses = (rival for rival in rivals if rival is not proposal and rival.source != "trail")
     return "reliable" if any(agree(each.blur, proposal.blur) for each in witnesses) else "likely"
 
 

@@ -25,8 +25,11 @@ from restorer.imaging.pixels import Pixels, Region
 from restorer.settings import Settings, setting
 
 _SHAKE = "Camera shake"
-# The sides of the thumbnails from which traces start. Small ones see long shakes, but may err.
-_FIRST_START, _SECOND_START, _MARKS_STARTS = 33, 70, (44, 26)
+# A trace's model, and the side of the thumbnail from which it starts. They err in different ways.
+_Attempts = tuple[tuple[sketch.Edges, int], ...]
+_FIRST = sketch.EDGES, 33
+_FOR_SCENES: _Attempts = (sketch.WARY_EDGES, 45), (sketch.BROAD_EDGES, 45)
+_FOR_MARKS: _Attempts = (sketch.MARKS, 44), (sketch.MARKS, 26)
 _DARK_MARKS, _BRIGHT_MARKS, _SOME_LIGHTS = -0.6, 3.2, 1.0  # lopsidedness
 _TRAILS = 10
 _MOST_NOISE = 0.15  # of the contrast
@@ -93,7 +96,7 @@ class _Search:
 
     def run(self) -> Generator[Glimpse, None, Finding]:
         sample, reach = self._sample, self._reach
-        first = shake.traced(sample, sketch.EDGES, _FIRST_START, reach)
+        first = shake.traced(sample, *_FIRST, reach)
         from_edges = yield from self._watched(first, 0, 0.48)
         self._evidence = Evidence(sample)
         self._propose(_SHAKE, _free_form(from_edges))
@@ -101,30 +104,25 @@ class _Search:
         yield from self._fit_shapes(from_edges)
 
         lopsidedness = sketch.lopsidedness(sample)
-        if _DARK_MARKS < lopsidedness < _BRIGHT_MARKS:
-            yield from self._trace_edges_again(from_edges)
-        else:
-            yield from self._trace_marks()
+        has_marks = not _DARK_MARKS < lopsidedness < _BRIGHT_MARKS
+        yield from self._trace_again(from_edges, _FOR_MARKS if has_marks else _FOR_SCENES)
         if lopsidedness > _SOME_LIGHTS:
             yield from self._follow_trails()
         candidates = ranked(self._proposals, from_edges, sample.crispness(), self._failure)
         return Finding(candidates, self._region)
 
-    def _trace_edges_again(self, first: Kernel) -> Iterator[Glimpse]:
-        """From another start, to confirm the first trace or to better it."""
-        for stage in shake.traced(self._sample, sketch.EDGES, _SECOND_START, self._reach):
-            if stage.bears_out(first):
-                self._propose(_SHAKE, _free_form(first))
-                return
-            yield Glimpse(0.6 + 0.3 * stage.done, stage.kernel, self._region)
-        self._propose(_SHAKE, _free_form(stage.kernel))
-
-    def _trace_marks(self) -> Iterator[Glimpse]:
-        for side, progress in zip(_MARKS_STARTS, ((0.6, 0.8), (0.8, 0.9)), strict=True):
-            forming = shake.traced(self._sample, sketch.MARKS, side, self._reach)
-            blur = _free_form((yield from self._watched(forming, *progress)))
+    def _trace_again(self, first: Kernel, attempts: _Attempts) -> Iterator[Glimpse]:
+        """In other ways, until two traces agree."""
+        for (model, side), (start, end) in zip(attempts, ((0.6, 0.8), (0.8, 0.9)), strict=True):
+            is_marks = isinstance(model, sketch.Marks)
+            for stage in shake.traced(self._sample, model, side, self._reach):
+                if not is_marks and stage.bears_out(first):
+                    self._propose(_SHAKE, _free_form(first))
+                    return
+                yield Glimpse(start + (end - start) * stage.done, stage.kernel, self._region)
+            blur = _free_form(stage.kernel)
             is_confirmed = any(agree(other.blur, blur) for other in self._proposals)
-            self._propose(_SHAKE, blur, "marks")
+            self._propose(_SHAKE, blur, "marks" if is_marks else "scene")
             if is_confirmed:
                 return
 

@@ -5,7 +5,7 @@ splitting. Its edges are perfect steps, so whatever softens them in the photo go
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -110,6 +110,10 @@ EDGES = Edges(
     couplings=(4.5, 7900),
     whitening=0.021,
 )
+# Trusts the sketch less, which keeps a kernel from shrinking to a spike with stray arms.
+WARY_EDGES = replace(EDGES, fit=replace(EDGES.fit, doubt=(0.02, 0.4)))
+# Listens less to fine detail, which misleads in a scene of thin lines.
+BROAD_EDGES = replace(EDGES, whitening=0.15)
 MARKS = Marks(
     KernelFit((0.013, 0.37), (2.9, 0.0066), (0.027, 0.015), pruning=0.031, relaxation=1.6),
     prices=(0.0058, 0.001),

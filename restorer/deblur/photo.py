@@ -8,6 +8,7 @@ import numpy as np
 
 from restorer.deblur import lamps
 from restorer.deblur.night import noise_among_lamps
+from restorer.deblur.ripples import without_ripples
 from restorer.errors import RestorerError
 from restorer.fast.arrays import Array
 from restorer.imaging.kernels import Kernel, require_fit
@@ -149,7 +150,10 @@ def restoring(
     for step in _solving(problem, problem.stopping, cancelled):
         residuals += (problem.residual(step.point),)
         left = 0.0 if step.stop_reason else 1 - step.iteration / problem.stopping.iterations
-        pixels = partial(as_result, problem.picture(step.point))
+        scene = problem.picture(step.point)
+        if step.stop_reason and not levels.blur_is_exact:
+            scene = without_ripples(scene, whole.kernel)
+        pixels = partial(as_result, scene)
         yield Progress(1 - (1 - begun) * left, residuals, pixels)
 
 

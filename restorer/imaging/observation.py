@@ -19,6 +19,7 @@ _MOST_SAMPLES = 250_000
 _LEAST_PLATEAU = 12
 # Of the contrast. Allowing for more would hide a wrong blur under a smear.
 _MOST_ERROR = 0.05
+_NEGLIGIBLE_ERROR = 0.2  # of the noise
 # Compression makes clipped areas waver just under the top.
 _CLIPPED_FROM = 0.985
 
@@ -38,6 +39,7 @@ class Levels:
     is_non_negative: bool
     channels: int
     blur_fits: bool
+    blur_is_exact: bool
 
     @property
     def noise_percent(self) -> float:
@@ -64,6 +66,7 @@ def measure_levels(planes: Array, kernel: Kernel) -> Levels:
         is_non_negative=low >= 0,
         channels=len(planes),
         blur_fits=estimate.blur_fits,
+        blur_is_exact=estimate.kernel_error <= _NEGLIGIBLE_ERROR * noise,
     )
 
 

@@ -105,6 +105,15 @@ def test_a_wrong_kernel_counts_as_noise(portrait):
     assert wrong > 2 * right
 
 
+def test_an_inexact_kernel_sends_no_ripples_across_a_plain_wall():
+    clock = restorer.read_image("sample:clock").pixels
+    result = restorer.restore(clock, "motion:36.3,1.9").pixels
+    wall, face = np.s_[90:210, 20:90], np.s_[120:180, 180:240]
+    detail = result - ndimage.gaussian_filter(result, 8)
+    assert detail[wall].std() < 0.004
+    assert detail[face].std() > 0.04
+
+
 def test_the_borders_get_no_stripes(portrait):
     shot = photograph(0.3 * portrait + np.linspace(0, 0.7, portrait.shape[1]), "motion:25,10")
     result = restorer.restore(shot.pixels, shot.kernel).pixels

@@ -144,6 +144,16 @@ def measure_previews(probe: Probe) -> None:
     print(f"Photo preview, first result: {milliseconds(first[1:])}; last: {milliseconds(last[1:])}")
 
 
+def measure_search(probe: Probe) -> None:
+    """On the photo that the previews used."""
+    gaps = []
+    for _ in range(ROUNDS):
+        probe.page.find_action.trigger()
+        probe.wait(lambda: not probe.page.session.finder.busy)
+        gaps.append(probe.longest_gap)
+    print(f"Longest gap while the blur is found: {milliseconds(gaps)}")
+
+
 def main() -> None:
     from timing import Machine, ratio
 
@@ -195,6 +205,7 @@ def main() -> None:
     print(f"Streamed/headless time: {ratio(streamed, headless)}")
     print(f"Redraws: {statistics.median(redraws):.1f} a second")
     measure_previews(probe)
+    measure_search(probe)
     probe.close()
     print("A gap is the time between two ticks of a 10 ms timer.")
     print(machine)

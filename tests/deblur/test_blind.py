@@ -144,6 +144,11 @@ def test_a_picture_with_nothing_to_go_by_is_not_harmed(picture):
         np.testing.assert_array_equal(restorer.restore(picture).pixels, picture.astype("f4"))
 
 
+def test_brickwork_is_no_blur():
+    with pytest.warns(RestorerWarning, match="left as it is"):
+        assert estimate_kernel(grey("brick")[:300, :300]).shape == (1, 1)
+
+
 def drawing(rng):
     page = PIL.Image.new("L", (900, 900), 255)
     for ends in rng.integers(0, 900, (25, 4)).tolist():

@@ -49,6 +49,7 @@ def ranked(
 ) -> tuple[Candidate, ...]:
     """The choice first, then the rest by merit. No blur is chosen if all others are doubtful."""
     edges = _Edges(
+        kernel=from_edges,
         are_sharp=_is_point(from_edges) or crispness[1] >= _WHOLE_EDGE,
         are_round=nearest_gaussian(from_edges)[1] >= _ROUND,
         are_crisp=crispness[0] >= _HIGH_STEP or crispness[1] >= _WHOLE_EDGE,
@@ -72,6 +73,7 @@ def ranked(
 class _Edges:
     """What the photo's edges say. The spectrum alone takes any regular pattern for a blur."""
 
+    kernel: Kernel
     are_sharp: bool
     are_round: bool
     are_crisp: bool
@@ -84,6 +86,13 @@ class _Edges:
         if self.are_sharp and (proposal.source == "scene" or evidence < STRONG_EVIDENCE):
             return False
         if self.are_crisp and proposal.source != "trail" and max(kernel.shape) > _SHORT_BLUR:
+            return False
+        is_near_sharp = _core(self.kernel) >= _SLIGHT_CORE and proposal.source == "scene"
+        if (
+            is_near_sharp
+            and evidence < 2 * STRONG_EVIDENCE
+            and likeness(kernel, self.kernel) < _AGREEING
+        ):
             return False
         is_flimsy = _core(kernel) >= _SLIGHT_CORE and evidence < 2 * LEAST_EVIDENCE
         return self.are_round or not (is_flimsy or isinstance(proposal.blur, Gaussian))

@@ -49,8 +49,8 @@ def ranked(
 ) -> tuple[Candidate, ...]:
     """The choice first, then the rest by merit. No blur is chosen if all others are doubtful."""
     edges = _Edges(
-        kernel=from_edges,
         are_sharp=_is_point(from_edges) or crispness[1] >= _WHOLE_EDGE,
+        are_nearly_sharp=_core(from_edges) >= _SLIGHT_CORE,
         are_round=nearest_gaussian(from_edges)[1] >= _ROUND,
         are_crisp=crispness[0] >= _HIGH_STEP or crispness[1] >= _WHOLE_EDGE,
     )
@@ -73,8 +73,8 @@ def ranked(
 class _Edges:
     """What the photo's edges say. The spectrum alone takes any regular pattern for a blur."""
 
-    kernel: Kernel
     are_sharp: bool
+    are_nearly_sharp: bool
     are_round: bool
     are_crisp: bool
 
@@ -87,14 +87,10 @@ class _Edges:
             return False
         if self.are_crisp and proposal.source != "trail" and max(kernel.shape) > _SHORT_BLUR:
             return False
-        is_near_sharp = _core(self.kernel) >= _SLIGHT_CORE and proposal.source == "scene"
-        if (
-            is_near_sharp
-            and evidence < 2 * STRONG_EVIDENCE
-            and likeness(kernel, self.kernel) < _AGREEING
-        ):
-            return False
-        is_flimsy = _core(kernel) >= _SLIGHT_CORE and evidence < 2 * LEAST_EVIDENCE
+        is_slight = _core(kernel) >= _SLIGHT_CORE
+        if self.are_nearly_sharp and proposal.source == "scene" and not is_slight:
+            return evidence >= 2 * STRONG_EVIDENCE
+        is_flimsy = is_slight and evidence < 2 * LEAST_EVIDENCE
         return self.are_round or not (is_flimsy or isinstance(proposal.blur, Gaussian))
 
 

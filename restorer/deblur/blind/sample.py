@@ -27,8 +27,6 @@ class Sample:
 
     @classmethod
     def of(cls, grey: Array) -> "Sample":
-        if min(grey.shape) < SMALLEST_SIDE:
-            return cls(grey, 0.0)
         dark, bright = np.quantile(grey[::2, ::2], (0.005, 0.995)).tolist()
         around = scipy.ndimage.maximum_filter(grey, footprint=_AROUND, mode="mirror")
         # A hot pixel was never blurred, and would make the photo pass for sharp.

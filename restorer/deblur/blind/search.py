@@ -71,11 +71,10 @@ def searching(
     """Yield the kernel as it forms. To cancel, stop asking."""
     limit, region = limit or Limit(), examined_region(pixels, region)
     part = pixels[region]
-    if min(part.shape[:2]) < SMALLEST_SIDE:
+    sample = take_sample(part, linear_light) if min(part.shape[:2]) >= SMALLEST_SIDE else None
+    if sample is None:
         finding = Finding((unchanged(TOO_SMALL),), region)
-    elif (
-        not np.ptp((sample := take_sample(part, linear_light)).values) or sample.noise > _MOST_NOISE
-    ):
+    elif not np.ptp(sample.values) or sample.noise > _MOST_NOISE:
         finding = Finding((unchanged(NOTHING_FOUND),), region)
     else:
         finding = yield from _Search(sample, limit, region).run()

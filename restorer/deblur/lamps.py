@@ -31,11 +31,16 @@ _EXCESS = 0.8  # above white, as a share of white
 _LEAST_WINDOW, _CONTEXT = 11, 16  # px
 
 
-def suspect_regions(observation: Observation) -> list[Region]:
-    """Disjoint boxes around the highlights that are clipped over an area, not just by noise."""
+def clipped_areas(observation: Observation) -> NDArray[np.bool_]:
+    """The highlights that are clipped over an area, not just by noise."""
     if math.isinf(observation.levels.clipped_from):
-        return []
-    clipped = _solid(_solid(np.fmax.reduce(observation.planes) >= observation.levels.clipped_from))
+        return np.zeros(observation.planes.shape[1:], bool)
+    return _solid(_solid(np.fmax.reduce(observation.planes) >= observation.levels.clipped_from))
+
+
+def suspect_regions(observation: Observation) -> list[Region]:
+    """Disjoint boxes around the clipped areas."""
+    clipped = clipped_areas(observation)
     if not clipped.any():
         return []
     window = [2 * (max(observation.kernel.shape) + _CONTEXT) + 1] * 2

@@ -11,12 +11,13 @@ import numpy as np
 import scipy
 
 from restorer.deblur import lamps
+from restorer.deblur.solving import solving
 from restorer.imaging.observation import Observation
 from restorer.imaging.pixels import Region, window_around
+from restorer.solvers.loop import Stopping
 
 _SIDE, _STRIDE = 256, 4  # px
 _EARLY_STEPS, _LATE_STEPS = 20, 50
-_RELAXATION = 1.85
 _TOLERATED_UNDERSHOOT = 0.08
 # With a kernel that matches, the undershoot is only a passing state of the solver.
 _PERSISTING = 0.92
@@ -26,7 +27,7 @@ _RAISED_NOISES = 0.03, 0.045, 0.07, 0.1, 0.15  # of the contrast
 def noise_among_lamps(observation: Observation) -> float:
     """The measured noise, raised as far as it takes to keep the lamps from ringing."""
     levels = observation.levels
-    if not levels.is_non_negative or not lamps.suspect_regions(observation):
+    if not levels.is_non_negative or not lamps.clipped_areas(observation).any():
         return levels.noise
     brightest = observation.filled[:, *_most_clipped(observation)].max(axis=0, keepdims=True)
 
@@ -54,9 +55,7 @@ def _most_clipped(observation: Observation) -> Region:
 def _undershoots(observation: Observation) -> Iterator[float]:
     """The share of the smooth restoration that lies below black, early and late."""
     problem = lamps.smooth_problem(observation)
-    point = problem.start
-    for step in range(1, _LATE_STEPS + 1):
-        point = problem.forward_backward(point, _RELAXATION)
-        if step in (_EARLY_STEPS, _LATE_STEPS):
-            scene = problem.picture(point)
+    for step in solving(problem, Stopping(iterations=_LATE_STEPS, tolerance=0)):
+        if step.iteration in (_EARLY_STEPS, _LATE_STEPS):
+            scene = problem.picture(step.point)
             yield float(np.linalg.norm(np.minimum(scene, 0)) / np.linalg.norm(scene))

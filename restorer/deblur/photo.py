@@ -9,7 +9,7 @@ import numpy as np
 from restorer.deblur import lamps
 from restorer.deblur.night import noise_among_lamps
 from restorer.deblur.ripples import without_ripples
-from restorer.errors import RestorerError
+from restorer.deblur.solving import solving
 from restorer.fast.arrays import Array
 from restorer.imaging.kernels import Kernel, require_fit
 from restorer.imaging.light import require_srgb_range, to_linear, to_srgb
@@ -23,17 +23,11 @@ from restorer.imaging.pixels import (
     white_level,
 )
 from restorer.imaging.priors import PRIORS, Patch, Prior
-from restorer.imaging.problems.image_problem import ImageProblem
 from restorer.settings import Settings, look_up, setting
-from restorer.solvers import ForwardBackward, loop
-from restorer.solvers.loop import Stopping, StopReason
-from restorer.solvers.momentum import NONE
-from restorer.solvers.problem import Start
+from restorer.solvers.loop import Stopping
 
 # Beyond the kernel's reach, a part needs this much around it to look as it does in the whole.
 _CONTEXT = 24
-# Without inertia, any step below 2 converges, and a long one is fastest.
-_OVER_RELAXED = ForwardBackward(step="1.85")
 _WHOLE = slice(None), slice(None)
 
 
@@ -102,8 +96,10 @@ def observe(pixels: Pixels, kernel: Kernel, capture: Capture) -> Observation:
         require_srgb_range(white)
     planes = to_linear(planes) if capture.linear_light else planes
     measured = Observation(planes, kernel, noise_model=capture.noise_model, white=white)
-    levels = replace(measured.levels, noise=noise_among_lamps(measured))
-    return replace(measured, given_levels=levels)
+    noise = noise_among_lamps(measured)
+    if noise == measured.levels.noise:
+        return measured  # which keeps its filled planes
+    return replace(measured, given_levels=replace(measured.levels, noise=noise))
 
 
 def untouched(pixels: Pixels, region: Region = _WHOLE) -> Progress:
@@ -135,7 +131,7 @@ def restoring(
         for box in boxes:
             near = replace(part, planes=part.planes[:, *box])
             smooth = lamps.smooth_problem(near)
-            for step in _solving(smooth, settling, cancelled):
+            for step in solving(smooth, settling, cancelled):
                 begun += 0.5 * near.planes.size / part.planes.size / settling.iterations
                 yield Progress(begun, (), partial(as_result, part.filled))
                 scene = smooth.picture(step.point)
@@ -147,7 +143,7 @@ def restoring(
 
     problem = recipe.prior.problem(part)
     residuals: tuple[float, ...] = ()
-    for step in _solving(problem, problem.stopping, cancelled):
+    for step in solving(problem, problem.stopping, cancelled):
         residuals += (problem.residual(step.point),)
         left = 0.0 if step.stop_reason else 1 - step.iteration / problem.stopping.iterations
         scene = problem.picture(step.point)
@@ -155,18 +151,6 @@ def restoring(
             scene = without_ripples(scene, whole.kernel)
         pixels = partial(as_result, scene)
         yield Progress(1 - (1 - begun) * left, residuals, pixels)
-
-
-def _solving(
-    problem: ImageProblem, stopping: Stopping, cancelled: Callable[[], bool]
-) -> Iterator[loop.Step]:
-    """Plain iteration, without its start and without a step that only says "cancelled"."""
-    iterates = _OVER_RELAXED.iterates(problem, Start.at(problem.start), NONE)
-    for step in loop.run(problem.start, iterates, stopping, cancelled=cancelled):
-        if step.stop_reason == StopReason.DIVERGED:
-            raise RestorerError("The restoration diverged; try a lower strength.")
-        if step.iteration and step.stop_reason != StopReason.CANCELLED:
-            yield step
 
 
 def _with_context(region: Region, whole: Observation) -> tuple[Region, Region]:

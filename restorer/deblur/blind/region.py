@@ -14,7 +14,7 @@ _LARGEST_SIDE = 1024
 _SURVEY_PIXELS = 250_000
 # Above this share of the contrast, an edge counts no more: lamps must not outvote the scene.
 _STRONG_EDGE = 0.15
-_PLAIN = 0.004  # the deviation along a line of a border, as a share of the contrast
+_PLAIN = 0.02  # the deviation along a line of a border, as a share of the picture's
 _BORDER_FRINGE = 4  # px, where compression rings
 _CELLS = 24  # a side, in the search for the largest part without holes
 
@@ -62,7 +62,7 @@ def _without_border(pixels: Pixels) -> Region:
     grey = grey / max(np.abs(grey).max(), np.float32(1e-30))
     spans = []
     for lines in (grey, grey.T):
-        used = np.flatnonzero(lines.std(axis=1) > _PLAIN * grey.std() / 0.2)
+        used = np.flatnonzero(lines.std(axis=1) > _PLAIN * grey.std())
         first, last = (used[0], used[-1] + 1) if len(used) else (0, len(lines))
         first, last = (
             first + _BORDER_FRINGE * (first > 0),

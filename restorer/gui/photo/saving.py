@@ -15,7 +15,6 @@ from restorer.files.writing import FORMATS, format_for, save_image
 from restorer.gui import dialogs
 from restorer.gui.page import Page
 from restorer.gui.photo.session import Session
-from restorer.imaging.kernels import Kernel
 from restorer.imaging.pixels import Pixels
 
 
@@ -45,7 +44,7 @@ class Saving(QObject):
         photo, result = self._session.photo, self._session.result
         if photo and result:
             stem = Path(photo.source).with_name(f"{picture_name(photo.source)}_kernel")
-            write = partial(self._page.writer.write, partial(_save_kernel, result.kernel))
+            write = partial(self._page.writer.write, partial(save_kernel, kernel=result.kernel))
             dialogs.ask_to_save(self._page, "Save the kernel", str(stem), KERNEL_FORMATS, write)
 
     def _begin(self, path: Path) -> None:
@@ -71,11 +70,6 @@ class Saving(QObject):
         elif not (session.solver.busy and session.is_whole):
             self.target = None
             self._page.errors.say(f"{path} was not saved, because the restoration did not finish.")
-
-
-def _save_kernel(kernel: Kernel, path: Path) -> list[str]:
-    save_kernel(path, kernel)
-    return []
 
 
 def _save(image: Image, pixels: Pixels, path: Path) -> list[str]:

@@ -29,7 +29,13 @@ from restorer.experiments.pictures import (
     load_original,
     load_originals,
 )
-from restorer.experiments.presets import DEFAULT_PRESET, Names, build_degradation, build_experiment
+from restorer.experiments.presets import (
+    DEFAULT_PRESET,
+    Methods,
+    Names,
+    build_degradation,
+    build_experiment,
+)
 from restorer.experiments.race import race
 from restorer.files.blur_spec import is_auto, parse_blur
 from restorer.files.image import Image
@@ -50,7 +56,7 @@ def compare(
     bits: int | None = None,
     iterations: int | None = None,
     tolerance: float | None = None,
-    method: Names | None = None,
+    method: Methods | None = None,
     momentum: Names | None = None,
     prior: str | None = None,
     parameters: Mapping[str, object] | None = None,
@@ -73,10 +79,11 @@ def compare(
         bits: clip and round the degraded picture to this depth; 0 does neither.
         iterations: the most iterations to run.
         tolerance: stop once ‖xₙ₊₁ − xₙ‖/‖xₙ₊₁‖ is below this.
-        method, momentum: names, in a list or separated by commas.
+        method, momentum: names, in a list or separated by commas. A method may also be a `Scheme`.
         prior: "patch", "tv", "wavelet" or "l1".
         parameters: parameters of the methods and the prior by name, such as
-            `{"inertia_cap": 0.8, "anchor_weight": "1/(5n+2)"}`.
+            `{"inertia_cap": 0.8, "anchor_weight": "1/(5n+2)"}`. A name such as
+            `"km.relaxation"` is for that method alone.
         estimate_kernel: restore with a kernel that is found in the degraded picture.
 
     >>> forward, none, altered = compare("sample:camera", iterations=60).runs

@@ -1,6 +1,6 @@
 """Frozen, validated settings. Forms and help texts are generated from their fields."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
@@ -62,6 +62,26 @@ def look_up(table: Mapping[str, T], name: str, kind: str) -> T:
         return table[str(name).strip().lower()]
     except KeyError:
         raise SettingError(f"Unknown {kind} {name!r}; choose from {', '.join(table)}.") from None
+
+
+def with_parameters(parts: Sequence[Settings], parameters: Mapping[str, Any] | None) -> list[Any]:
+    """Set each parameter in every part that has it, or as `OWNER.NAME` in that one alone."""
+    parameters = parameters or {}
+    keys = [
+        {key: field for field, _ in part for key in (field, f"{getattr(part, 'name', '')}.{field}")}
+        for part in parts
+    ]
+    for name in parameters:
+        if not any(name in known for known in keys):
+            fields = ", ".join(dict.fromkeys(field for known in keys for field in known.values()))
+            choice = f"choose from {fields}" if fields else "there are none"
+            raise SettingError(f"Unknown parameter {name!r}; {choice}.")
+    return [
+        part.replace(
+            **{field: parameters[key] for key, field in known.items() if key in parameters}
+        )
+        for part, known in zip(parts, keys, strict=True)
+    ]
 
 
 _REQUIREMENTS = {

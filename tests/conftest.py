@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -66,3 +67,21 @@ def command(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def installed_schemes(tmp_path, monkeypatch):
+    """The example scheme as an installed package, beside three entry points that are faulty."""
+    from restorer.experiments import methods
+
+    record = tmp_path / "site" / "ishikawa-1.0.dist-info"
+    record.mkdir(parents=True)
+    (record / "METADATA").write_text("Name: ishikawa\nVersion: 1.0\n")
+    entries = ("ishikawa:Ishikawa", "ishikawa:Ishikawa", "absent:Scheme", "math:pi")
+    lines = (f"entry{place} = {entry}" for place, entry in enumerate(entries))
+    (record / "entry_points.txt").write_text("\n".join(["[restorer.schemes]", *lines]))
+    monkeypatch.syspath_prepend(record.parent)
+    monkeypatch.syspath_prepend(Path(__file__).parent.parent / "examples" / "own_scheme")
+    methods._installed.cache_clear()
+    yield
+    methods._installed.cache_clear()

@@ -18,21 +18,32 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/reference.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/reference.md", "docs/papers.md"])
 def test_commands(command, page):
     lines = re.findall(r"^restorer (.*)$", (ROOT / page).read_text("utf-8"), re.MULTILINE)
     assert lines
     assert [command(*shlex.split(line))[0] for line in lines] == [0] * len(lines)
 
 
-def test_python_example():
-    page = str(ROOT / "docs" / "reference.md")
+@pytest.mark.parametrize("name", ["reference.md", "extending.md"])
+def test_python_example(name):
+    page = str(ROOT / "docs" / name)
     failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
     assert (failed, attempted > 0) == (0, True)
 
 
 @pytest.mark.parametrize(
-    "name", ["compare", "degrade", "restore", "estimate_kernel", "motion_kernel", "read_image"]
+    "name",
+    [
+        "compare",
+        "degrade",
+        "restore",
+        "estimate_kernel",
+        "motion_kernel",
+        "read_image",
+        "solve",
+        "reproduce",
+    ],
 )
 def test_docstring_examples(name):
     (examples,) = doctest.DocTestFinder().find(getattr(restorer, name))
@@ -56,5 +67,6 @@ def test_the_public_names():
         *("compare", "degrade", "restore", "motion_kernel", "read_image", "write_image"),
         "estimate_kernel",
         *("Comparison", "Degraded", "Image", "Restoration", "Run"),
+        *("solve", "Inclusion", "Solution", "Scheme", "Formula", "reproduce", "Reproduction"),
         *("RestorerError", "RestorerWarning"),
     }

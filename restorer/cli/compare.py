@@ -1,36 +1,29 @@
 """`restorer compare`."""
 
 import argparse
-import math
-import os
-import shutil
 import signal
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from restorer.cli import options
+from restorer.cli import options, results
 from restorer.cli.progress import progress_bar
 from restorer.errors import RestorerError, SettingError
 from restorer.experiments import exports
 from restorer.experiments.comparison import Comparison, divergence, estimates, progress
 from restorer.experiments.experiment import Experiment, StartingPoints
+from restorer.experiments.methods import methods, plugin_faults
 from restorer.experiments.pictures import Original, degrade_original, input_notes, load_originals
-from restorer.experiments.plots import PLOT_SUFFIXES
 from restorer.experiments.presets import build_experiment
 from restorer.experiments.race import race
 from restorer.experiments.results import status
-from restorer.experiments.table_formats import TABLE_FORMATS, as_text
-from restorer.files.access import make_folder, require_suffix, require_writable
+from restorer.experiments.table_formats import as_text
+from restorer.files.access import make_folder
 from restorer.imaging.metrics import METRICS
 from restorer.imaging.priors import PRIORS
 from restorer.settings import Settings, look_up
-from restorer.solvers import METHODS
 from restorer.solvers.momentum import MOMENTA
-
-_OUTPUTS = {"table": TABLE_FORMATS, "history": exports.HISTORY_SUFFIXES, "plot": PLOT_SUFFIXES}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,30 +32,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_degradation(parser)
 
     add = parser.add_argument_group("solving (the defaults are the preset's)").add_argument
-    add("--method", metavar="NAME[,NAME]", help=", ".join(METHODS))
+    add("--method", metavar="NAME[,NAME]", help=", ".join(methods()))
     add("--momentum", metavar="NAME[,NAME]", help=f"{', '.join(MOMENTA)} (default: all)")
     add("--prior", metavar="NAME", help=", ".join(PRIORS))
     add("--iterations", metavar="N", help="the most iterations to run")
     add("--tolerance", metavar="T", help="stop at a relative step below this")
     add("--estimate-kernel", action="store_true", help="find the kernel in the degraded picture")
-    add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter from below")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter from below, for every method that has it; METHOD.NAME sets it for one",
+    )
 
-    add = parser.add_argument_group("results").add_argument
+    group = parser.add_argument_group("results")
+    add = group.add_argument
     add("--metric", default="snr", metavar="NAME", help=f"{', '.join(METRICS)} (default: snr)")
-    for name, suffixes in _OUTPUTS.items():
-        add(f"--{name}", type=Path, metavar="FILE", help=f"save the {name}: {' '.join(suffixes)}")
+    results.add_exports(group)
     add("--pictures", type=Path, metavar="FOLDER", help="save the degraded and restored pictures")
     parser.epilog = "\n".join(_parameter_help())
 
 
 def _parameter_help() -> Iterator[str]:
-    groups: dict[str, type[Settings]] = {**METHODS, **PRIORS, "the start": StartingPoints}
+    groups: dict[str, type[Settings]] = {**methods(), **PRIORS, "the start": StartingPoints}
     for owner, settings in groups.items():
         if settings.model_fields:
             yield f"parameters of {owner}:"
         for name, field in settings.model_fields.items():
             yield f"  {name}={'auto' if field.default is None else field.default}"
-            yield f"      {field.title}: {field.description}"
+            if field.description:
+                yield f"      {field.title or name}: {field.description}"
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -72,7 +72,7 @@ def execute(arguments: argparse.Namespace) -> None:
     pictures = [degrade_original(original, experiment.degradation) for original in originals]
     _check_outputs(arguments, originals, experiment)
     options.tell("Note", input_notes(originals, experiment.degradation))
-    options.tell("Warning", experiment.breaches())
+    options.tell("Warning", [*plugin_faults(), *experiment.breaches()])
 
     with _interruption() as interrupted, progress_bar("Comparing") as show:
         for comparison in race(pictures, experiment, interrupted):
@@ -94,7 +94,8 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
         name, equals, value = assignment.partition("=")
         if not equals:
             raise SettingError(f"Write --set as NAME=VALUE, not {assignment!r}.")
-        parameters[name.strip().replace("-", "_")] = value.strip()
+        owner, dot, field = name.strip().rpartition(".")
+        parameters[owner + dot + field.replace("-", "_")] = value.strip()
     names = ("iterations", "tolerance", "method", "momentum", "prior", "estimate_kernel")
     changes = {name: getattr(arguments, name) for name in names} | options.degradation_changes(
         arguments
@@ -105,18 +106,11 @@ def _experiment(arguments: argparse.Namespace) -> Experiment:
 def _check_outputs(
     arguments: argparse.Namespace, originals: list[Original], experiment: Experiment
 ) -> None:
-    paths = []
-    for name, suffixes in _OUTPUTS.items():
-        if path := getattr(arguments, name):
-            require_suffix(path, suffixes)
-            paths.append(path)
+    paths = list(results.exports(arguments).values())
     if arguments.pictures:
         make_folder(arguments.pictures)
         paths += exports.picture_paths(arguments.pictures, originals, experiment.variants)
-    if len(set(map(os.path.realpath, paths))) < len(paths):
-        raise SettingError("Two results would be written to one file; give each its own name.")
-    for path in paths:
-        require_writable(path, overwrite=arguments.overwrite)
+    results.require_free(paths, overwrite=arguments.overwrite)
 
 
 @contextmanager
@@ -148,8 +142,7 @@ def _save(comparison: Comparison, arguments: argparse.Namespace) -> None:
 
 
 def _print(comparison: Comparison, metric: str) -> None:
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else math.inf
-    print(as_text(comparison._table(metric), width), end="\n\n")
+    print(as_text(comparison._table(metric).grid(), results.width()), end="\n\n")
     for run in comparison.runs:
         print(f"{run.image}, {run.label}: {status(run)}, {run.history['seconds'][-1]:.2f} s")
     for sentence in estimates(comparison):

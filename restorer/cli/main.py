@@ -16,6 +16,7 @@ DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 COMMANDS = {
     "restore": "deblur a photograph, finding its blur unless it is given",
     "compare": "degrade pictures, race the variants and print the table",
+    "reproduce": "compute a paper's example and set it beside the printed figures",
     "degrade": "blur a picture and add noise",
 }
 
@@ -63,7 +64,7 @@ def _dispatch(arguments: list[str]) -> None:
         name = "window"
         parser = _Parser("restorer", "Deblur pictures. Without a command, open the window.")
         parser.usage = "restorer [FILE]\n       restorer COMMAND [--help] ..."
-        listing = (f"  {command:<10}{summary}" for command, summary in COMMANDS.items())
+        listing = (f"  {command:<11}{summary}" for command, summary in COMMANDS.items())
         parser.epilog = "\n".join(["commands:", *listing])
         if len(arguments) > 1 and not arguments[0].startswith("-"):
             parser.error(f"unknown command {arguments[0]!r} (choose from {', '.join(COMMANDS)})")

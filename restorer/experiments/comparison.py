@@ -6,9 +6,10 @@ from pathlib import Path
 
 from restorer.errors import RestorerWarning
 from restorer.experiments import exports, plots, table_formats
+from restorer.experiments.charts import DASHES, Chart, Line
 from restorer.experiments.experiment import Experiment
 from restorer.experiments.pictures import Degraded
-from restorer.experiments.results import Run
+from restorer.experiments.results import Run, stopped_early
 from restorer.experiments.tables import Table, build_table
 from restorer.files.access import PathLike
 from restorer.imaging.kernels import likeness
@@ -34,11 +35,11 @@ class Comparison:
 
     def table(self, metric: str = "snr") -> str:
         """The table as plain text."""
-        return table_formats.as_text(self._table(metric))
+        return table_formats.as_text(self._table(metric).grid())
 
     def save_table(self, path: PathLike, metric: str = "snr") -> None:
         """Write the table as .csv, .xlsx, .tex or .md."""
-        table_formats.save_table(Path(path), self._table(metric))
+        table_formats.save_table(Path(path), self._table(metric).document())
 
     def save_history(self, path: PathLike) -> None:
         """Write every metric at every iteration as .csv."""
@@ -46,12 +47,22 @@ class Comparison:
 
     def save_plot(self, path: PathLike, metric: str = "snr") -> None:
         """Write the curves as .png, .pdf or .svg, with a panel for each picture."""
-        plots.save_plot(Path(path), self.runs, look_up(METRICS, metric, "metric"))
+        plots.save_plot(Path(path), self._charts(metric))
 
     def save_pictures(self, folder: PathLike) -> None:
         """Write the degraded and the restored pictures into a folder, which is made if need be."""
         for note in exports.save_pictures(Path(folder), self.degraded, self.runs):
             warnings.warn(note, RestorerWarning, stacklevel=2)
+
+    def _charts(self, name: str) -> list[Chart]:
+        metric = look_up(METRICS, name, "metric")
+        lines: dict[str, list[Line]] = {}
+        for run in self.runs:
+            dashes = DASHES[run.momentum] if run._variant.method.has_momentum else ()
+            points = run.history["iteration"], run.history[metric.key]
+            line = Line(run.label, *points, run._variant.colour, dashes, stopped_early(run))
+            lines.setdefault(run.image, []).append(line)
+        return [Chart(image, metric.label, own, metric.logarithmic) for image, own in lines.items()]
 
     def _table(self, metric: str) -> Table:
         return build_table(self.runs, self._experiment, look_up(METRICS, metric, "metric"))

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+from restorer.experiments.charts import COLOURS
+from restorer.experiments.methods import require_solvable
 from restorer.imaging.blurs import Blur
 from restorer.imaging.observation import NoiseModel
 from restorer.imaging.priors import Prior
 from restorer.imaging.problems.image_problem import BLUR_LIPSCHITZ
 from restorer.settings import Settings, setting
-from restorer.solvers import METHODS, Method
+from restorer.solvers import Method
 from restorer.solvers.loop import Stopping
-from restorer.solvers.momentum import MOMENTA, Momentum
-
-# Okabe and Ito's colours, which stay apart under colour blindness.
-_COLOURS = ("#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#e69f00", "#808080")
+from restorer.solvers.method import all_breaches
+from restorer.solvers.momentum import MOMENTA, NONE, Momentum
 
 
 class Noise(Settings):
@@ -70,16 +70,12 @@ class Degradation:
 
 @dataclass(frozen=True)
 class Variant:
-    """One runner in the race."""
+    """One runner in the race. Its label and colour are the same in the window and in exports."""
 
     method: Method
     momentum: Momentum
-
-    @property
-    def colour(self) -> str:
-        """The same in the window and in exports, whichever other variants run."""
-        place = list(METHODS).index(self.method.name) * len(MOMENTA)
-        return _COLOURS[(place + list(MOMENTA).index(self.momentum.name)) % len(_COLOURS)]
+    label: str
+    colour: str
 
 
 @dataclass(frozen=True)
@@ -94,20 +90,28 @@ class Experiment:
     starting_points: StartingPoints
     estimate_kernel: bool = False
 
+    def __post_init__(self) -> None:
+        for method in self.methods:
+            require_solvable(method, self.prior, self.degradation.camera.noise_model)
+
     @property
     def variants(self) -> list[Variant]:
-        return [Variant(method, momentum) for method in self.methods for momentum in self.momenta]
-
-    def label(self, variant: Variant) -> str:
-        """The variant's name in tables and legends."""
-        title = variant.momentum.title
-        return title if len(self.methods) == 1 else f"{variant.method.title}, {title.lower()}"
+        variants = []
+        for place, method in enumerate(self.methods):
+            for momentum in self.momenta if method.has_momentum else [NONE]:
+                label, shade = f"{method.title}, {momentum.title.lower()}", place
+                if not method.has_momentum:
+                    label = method.title
+                elif len(self.methods) == 1:
+                    label, shade = momentum.title, list(MOMENTA).index(momentum.name)
+                variants.append(Variant(method, momentum, label, COLOURS[shade % len(COLOURS)]))
+        return variants
 
     def breaches(self) -> list[str]:
         """A sentence for each condition of a convergence theorem that the settings break."""
-        return [
-            f"{method.title}: {breach}" for method in self.methods for breach in _breaches(method)
-        ]
+        camera = self.degradation.camera
+        is_gradient = self.prior.has_gradient_form(camera.borders == "periodic", camera.noise_model)
+        return [breach for method in self.methods for breach in _breaches(method, is_gradient)]
 
     def summary(self) -> dict[str, str]:
         """Every setting as text, for the record in an export."""
@@ -121,6 +125,6 @@ class Experiment:
         return {name: "auto" if value is None else str(value) for name, value in values.items()}
 
 
-@lru_cache(maxsize=16)  # the window asks again at every move of a slider
-def _breaches(method: Method) -> list[str]:
-    return method.breaches(BLUR_LIPSCHITZ)
+@lru_cache(maxsize=32)  # the window asks again at every move of a slider
+def _breaches(method: Method, is_gradient: bool) -> list[str]:
+    return all_breaches(method, BLUR_LIPSCHITZ, is_gradient)

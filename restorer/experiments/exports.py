@@ -1,13 +1,13 @@
 """Saving the histories and the pictures of a comparison."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from restorer.experiments.experiment import Variant
 from restorer.experiments.pictures import Degraded, Original
 from restorer.experiments.results import Run
-from restorer.experiments.table_formats import csv_bytes, csv_number
+from restorer.experiments.table_formats import csv_bytes, csv_number, csv_text
 from restorer.files.access import make_folder, replacing, require_suffix
 from restorer.files.image import FLOAT_DEPTH
 from restorer.files.writing import save_image
@@ -18,16 +18,20 @@ HISTORY_SUFFIXES = (".csv",)
 
 def save_history(path: Path, runs: Sequence[Run]) -> None:
     """One row for each run and iteration, iteration 0 being the degraded picture."""
+    save_rows(path, _history_rows(runs))
+
+
+def save_rows(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    """Write a history of any kind."""
     require_suffix(path, HISTORY_SUFFIXES)
     with replacing(path) as file:
-        file.write(csv_bytes(_history_rows(runs)))
+        file.write(csv_bytes(rows))
 
 
 def _history_rows(runs: Sequence[Run]) -> Iterator[list[object]]:
     yield ["image", "method", "momentum", *runs[0].history, "range", "ssim_crop", "stop_reason"]
     for run in runs:
-        # A spreadsheet would run a name that starts like a formula.
-        image = f"'{run.image}" if run.image.lstrip().startswith(tuple("=+-@")) else run.image
+        image = csv_text(run.image)
         scope = csv_number(run._original.white), METRICS["ssim"].crop
         for n, values in enumerate(zip(*run.history.values(), strict=True)):
             reason = run.stop_reason if n == run.iterations else None

@@ -1,46 +1,58 @@
-"""The curves as a figure for print."""
+"""Charts as a figure for print."""
 
 import math
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from restorer.experiments.results import Run
+from restorer.experiments.charts import Chart
 from restorer.files.access import replacing, require_suffix
-from restorer.imaging.metrics import Metric
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 _PANELS_ACROSS = 3
 _PANEL_INCHES = (4.8, 3.4)
-_DASHES = {"forward": "-", "none": "--", "altered": "-."}  # for print without colour
+_MOST_INSIDE_LEGEND = 4
 
 
-def save_plot(path: Path, runs: Sequence[Run], metric: Metric) -> None:
-    """One panel for each picture."""
+def save_plot(path: Path, charts: Sequence[Chart]) -> None:
+    """One panel for each chart."""
     from matplotlib.figure import Figure
-    from matplotlib.ticker import MaxNLocator
 
     suffix = require_suffix(path, PLOT_SUFFIXES)
-    images = list(dict.fromkeys(run.image for run in runs))
-    down = math.ceil(len(images) / _PANELS_ACROSS)
-    across = math.ceil(len(images) / down)
-    figure = Figure((_PANEL_INCHES[0] * across, _PANEL_INCHES[1] * down), layout="constrained")
-    for place, image in enumerate(images, 1):
-        axes = figure.add_subplot(down, across, place)
-        shown = [run for run in runs if run.image == image]
-        for run in shown:
-            style = _DASHES[run.momentum]
-            axes.plot(run.history[metric.key], style, color=run._variant.colour, label=run.label)
-        if metric.logarithmic and any(np.any(run.history[metric.key] > 0) for run in shown):
-            axes.set_yscale("log")
-        axes.set_title(image, parse_math=False)
-        axes.set(xlabel="Iteration", ylabel=metric.label, xmargin=0)
-        axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-        axes.grid(alpha=0.3)
-        axes.legend()
+    down = math.ceil(len(charts) / _PANELS_ACROSS)
+    across = math.ceil(len(charts) / down)
+    is_crowded = any(len(chart.lines) > _MOST_INSIDE_LEGEND for chart in charts)
+    width = _PANEL_INCHES[0] + 2 * is_crowded
+    figure = Figure((width * across, _PANEL_INCHES[1] * down), layout="constrained")
+    for place, chart in enumerate(charts, 1):
+        _draw(figure.add_subplot(down, across, place), chart, is_crowded)
     with replacing(path) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figure.savefig(file, format=suffix[1:], dpi=200)
+
+
+def _draw(axes: Any, chart: Chart, is_crowded: bool) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    handles = []
+    for line in chart.lines:
+        style = {"color": line.colour, "linestyle": (0, line.dashes) if line.dashes else "-"}
+        handles += axes.plot(line.x, line.y, **style)
+        if line.has_ended:
+            axes.plot(line.x[-1:], line.y[-1:], "o", color=line.colour, markersize=4)
+    if chart.logarithmic and any(np.any(line.y > 0) for line in chart.lines):
+        axes.set_yscale("log", nonpositive="mask")
+    axes.set_title(chart.title, parse_math=False)
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label, xmargin=0.01)
+    is_whole = all(line.x.dtype.kind == "i" for line in chart.lines)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=is_whole))
+    axes.grid(alpha=0.3)
+    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "fontsize": "small"}
+    legend = axes.legend(handles, ["-"] * len(handles), **(beside if is_crowded else {}))
+    # Given directly, a label with dollars would be typeset, and one with an underscore hidden.
+    for text, line in zip(legend.get_texts(), chart.lines, strict=True):
+        text.set(text=line.label, parse_math=False)

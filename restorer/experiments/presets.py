@@ -1,24 +1,27 @@
 """Named experiments, and the changes that a command line or a call makes to one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
 from restorer.errors import SettingError
 from restorer.experiments.experiment import Camera, Degradation, Experiment, Noise, StartingPoints
+from restorer.experiments.methods import find_method
 from restorer.files.blur_spec import parse_blur
 from restorer.imaging.blurs import Motion, Shake
 from restorer.imaging.priors import L1, PRIORS, Patch
-from restorer.settings import Settings, look_up
-from restorer.solvers import METHODS, Mhim
+from restorer.settings import Settings, look_up, with_parameters
+from restorer.solvers import Method, Mhim
 from restorer.solvers.loop import Stopping
 from restorer.solvers.momentum import MOMENTA
+from restorer.solvers.scheme import Scheme
 
 S = TypeVar("S", bound=Settings)
 T = TypeVar("T")
 Names = str | Iterable[str]
+Methods = str | Scheme | type[Scheme] | Iterable[str | Scheme | type[Scheme]]
 
 _PAPER = Experiment(
     degradation=Degradation(Motion(length=20, angle=30), Noise(noise=0.001, seed=0), Camera()),
@@ -69,7 +72,7 @@ def build_experiment(
     *,
     iterations: int | None = None,
     tolerance: float | None = None,
-    method: Names | None = None,
+    method: Methods | None = None,
     momentum: Names | None = None,
     prior: str | None = None,
     parameters: Mapping[str, object] | None = None,
@@ -78,24 +81,20 @@ def build_experiment(
 ) -> Experiment:
     """The preset, with whatever is not None changed."""
     base = look_up(PRESETS, preset, "preset")
-    methods = base.methods
-    if method is not None:
-        methods = tuple(_instance(kind, methods) for kind in _chosen(METHODS, method, "method"))
+    methods: Sequence[Method] = (
+        base.methods if method is None else _chosen_methods(method, base.methods)
+    )
     chosen = (
         base.prior if prior is None else _instance(look_up(PRIORS, prior, "prior"), [base.prior])
     )
-    parameters = parameters or {}
-    known = [name for part in (*methods, chosen, base.starting_points) for name, _ in part]
-    for name in parameters:
-        if name not in known:
-            raise SettingError(f"Unknown parameter {name!r}; choose from {', '.join(known)}.")
+    *methods, chosen, points = with_parameters([*methods, chosen, base.starting_points], parameters)
     return Experiment(
         degradation=build_degradation(preset, **degradation),
-        methods=tuple(_with_parameters(each, parameters) for each in methods),
+        methods=tuple(methods),
         momenta=base.momenta if momentum is None else _chosen(MOMENTA, momentum, "momentum"),
-        prior=_with_parameters(chosen, parameters),
+        prior=chosen,
         stopping=base.stopping.replace(**_given(iterations=iterations, tolerance=tolerance)),
-        starting_points=_with_parameters(base.starting_points, parameters),
+        starting_points=points,
         estimate_kernel=bool(estimate_kernel),
     )
 
@@ -109,10 +108,20 @@ def _chosen(table: Mapping[str, T], names: Names, kind: str) -> tuple[T, ...]:
     return tuple(dict.fromkeys(look_up(table, name, kind) for name in listed or [""]))
 
 
+def _chosen_methods(given: Methods, presets: Sequence[Method]) -> list[Method]:
+    if isinstance(given, str):
+        given = given.split(",")
+    is_one = isinstance(given, Method) or not isinstance(given, Iterable)
+    chosen: dict[str, Method] = {}
+    for each in [given] if is_one else list(cast(Iterable[object], given)) or [""]:
+        method = find_method(each)
+        if isinstance(each, str):
+            method = _instance(type(method), presets)
+        if chosen.setdefault(method.name, method) != method:
+            raise SettingError(f"Two different methods are named {method.name!r}.")
+    return list(chosen.values())
+
+
 def _instance(kind: type[S], preset_parts: Iterable[S]) -> S:
     """The preset's own settings for this kind if it has any, else the defaults."""
     return next((part for part in preset_parts if type(part) is kind), None) or kind()
-
-
-def _with_parameters(part: S, parameters: Mapping[str, object]) -> S:
-    return part.replace(**{name: parameters[name] for name, _ in part if name in parameters})

@@ -8,6 +8,7 @@ from restorer.deblur.blind.finding import Finding
 from restorer.deblur.blind.search import searching
 from restorer.experiments.comparison import Comparison
 from restorer.experiments.experiment import Experiment, Variant
+from restorer.experiments.methods import load_compiled_code, pose
 from restorer.experiments.pictures import Degraded
 from restorer.experiments.results import Run
 from restorer.fast.arrays import Array
@@ -15,7 +16,7 @@ from restorer.imaging.kernels import Kernel, aligned
 from restorer.imaging.metrics import METRICS, Reference
 from restorer.imaging.observation import Observation
 from restorer.imaging.pixels import from_planes, to_planes
-from restorer.imaging.priors.prior import load_compiled_code
+from restorer.imaging.problems.image_problem import ImageProblem
 from restorer.solvers import loop
 from restorer.solvers.problem import Start
 
@@ -43,27 +44,31 @@ def race(
             return
 
 
+def observe(picture: Degraded, kernel: Kernel, experiment: Experiment) -> Observation:
+    """The degraded picture as the variants are told of it."""
+    camera, planes = experiment.degradation.camera, to_planes(picture.pixels)
+    is_periodic = camera.borders == "periodic"
+    return Observation(planes, kernel, is_periodic, camera.noise_model, picture._source.white)
+
+
+def starting_points(problem: ImageProblem, experiment: Experiment) -> Start:
+    points = {"degraded": problem.start, "zero": np.zeros(problem.start.shape, np.float32)}
+    choice = experiment.starting_points
+    return Start(problem.start, points[choice.previous], points[choice.anchor])
+
+
 def _rounds(
     picture: Degraded, experiment: Experiment, cancelled: Callable[[], bool]
 ) -> Iterator[tuple[Run, ...]]:
-    camera, white = experiment.degradation.camera, picture._source.white
     kernel, finding = picture.kernel, None
     if experiment.estimate_kernel:
         kernel, finding = _estimated(picture, cancelled)
-    observation = Observation(
-        to_planes(picture.pixels),
-        kernel,
-        camera.borders == "periodic",
-        camera.noise_model,
-        white,
-    )
-    reference = Reference(to_planes(picture.original), white)
+    observation = observe(picture, kernel, experiment)
+    reference = Reference(to_planes(picture.original), observation.white)
 
     def runner(variant: Variant) -> Iterator[Run]:
-        problem = experiment.prior.problem(observation)
-        points = {"degraded": problem.start, "zero": np.zeros(problem.start.shape, np.float32)}
-        choice, label = experiment.starting_points, experiment.label(variant)
-        start = Start(problem.start, points[choice.previous], points[choice.anchor])
+        problem = pose(variant.method, experiment.prior, observation)
+        start = starting_points(problem, experiment)
 
         def measure(point: Array) -> dict[str, float]:
             scores = reference.scores(np.ascontiguousarray(problem.picture(point)))
@@ -74,10 +79,18 @@ def _rounds(
         for step, history in _recorded(steps):
             pixels = from_planes(problem.picture(step.point))
             yield Run(
-                label, step.stop_reason, pixels, history, variant, picture._source, kernel, finding
+                variant.label,
+                step.stop_reason,
+                pixels,
+                history,
+                variant,
+                picture._source,
+                kernel,
+                finding,
             )
 
-    load_compiled_code(experiment.prior, observation)  # or that would count as a variant's time
+    for method in experiment.methods:  # or compiling would count as a variant's time
+        load_compiled_code(method, experiment.prior, observation)
     runners = [runner(variant) for variant in experiment.variants]
     runs = tuple(next(each) for each in runners)
     yield runs

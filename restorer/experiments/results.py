@@ -58,3 +58,8 @@ class Run:
 def status(run: Run) -> str:
     """Where the run is, or where and why it stopped."""
     return f"{run.stop_reason or 'running'} at n = {run.iterations}"
+
+
+def stopped_early(run: Run) -> bool:
+    """Whether it ended for any reason but the iteration limit."""
+    return run.stop_reason not in (None, StopReason.ITERATION_LIMIT)

@@ -1,64 +1,56 @@
-"""A table as plain text, CSV, XLSX, LaTeX or Markdown. Names stay text in each."""
+"""Tables as plain text, CSV, XLSX, LaTeX or Markdown. Names stay text in each."""
 
 import csv
 import io
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from restorer.experiments.results import Run, status
-from restorer.experiments.tables import Table
+from restorer.experiments import latex
+from restorer.experiments.grid import ABSENT, Cell, Document, Grid
 from restorer.files.access import replacing, require_suffix
 
 _GAP = "  "
-_LATEX_WORDS = {
-    "\\": "backslash",
-    "~": "asciitilde",
-    "^": "asciicircum",
-    "|": "bar",
-    "<": "less",
-    ">": "greater",
-}
 
 
-def as_text(table: Table, width: float = math.inf) -> str:
-    """Aligned columns. Pictures that do not fit in `width` continue in a block below."""
-    blocks: list[list[str]] = [[]]
-    for image in dict.fromkeys(run.image for run in table.runs):
-        wider = _text_block(table, [*blocks[-1], image])
+def as_text(grid: Grid, width: float = math.inf) -> str:
+    """Aligned columns. What does not fit in `width` continues in a block below."""
+    blocks: list[list[int]] = [[]]
+    for bundle in _bundles(grid, width):
+        wider = _text_block(grid.only(sorted([*blocks[-1], *bundle])))
         if blocks[-1] and max(map(len, wider)) > width:
             blocks.append([])
-        blocks[-1].append(image)
-    parts = ["\n".join(_text_block(table, images)) for images in blocks]
-    return "\n\n".join([table.caption(), *parts])
+        blocks[-1] = sorted([*blocks[-1], *bundle])
+    parts = ["\n".join(_text_block(grid.only(places))) for places in blocks]
+    return "\n\n".join([grid.caption, *parts])
 
 
-def _text_block(table: Table, images: list[str]) -> list[str]:
-    table = replace(table, runs=tuple(run for run in table.runs if run.image in images))
-    grid = [["n", *(run.image for run in table.runs)], *_printed_rows(table)]
-    widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+def _bundles(grid: Grid, width: float) -> list[list[int]]:
+    """Columns that should stay side by side: those of one heading, or else of one group."""
+    for part in ("heading", "group") if grid.compares_groups else ("group",):
+        bundles: dict[str, list[int]] = {}
+        for place, column in enumerate(grid.columns):
+            bundles.setdefault(getattr(column, part), []).append(place)
+        lines = (line for places in bundles.values() for line in _text_block(grid.only(places)))
+        if max(map(len, lines)) <= width:
+            break
+    return list(bundles.values())
+
+
+def _text_block(grid: Grid) -> list[str]:
+    lines = [[grid.corner, *(column.heading for column in grid.columns)]]
+    lines += [[str(row.name), *(cell.text for cell in row.cells)] for row in grid.rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     labels, rules, first = [" " * widths[0]], ["-" * widths[0]], 1
-    for label, span in table.groups():
+    for label, span in grid.groups():
         room = sum(widths[first : first + span]) + len(_GAP) * (span - 1)
         widths[first] += max(0, len(label) - room)
         labels.append(label.center(room))
         rules.append("-" * len(labels[-1]))
         first += span
-    head, *body = (_GAP.join(map(str.rjust, row, widths)) for row in grid)
+    head, *body = (_GAP.join(map(str.rjust, line, widths)) for line in lines)
     return [_GAP.join(labels).rstrip(), head, _GAP.join(rules), *body]
-
-
-def _printed_rows(table: Table, absent: str = "-") -> list[list[str]]:
-    return [
-        [str(name), *(absent if cell is None else table.metric.text(cell) for cell in cells)]
-        for name, cells in table.rows()
-    ]
-
-
-def _stop_rows(table: Table) -> list[list[str]]:
-    return [["stop", *map(status, table.runs)]] if table.stopped_early else []
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
@@ -73,101 +65,89 @@ def csv_number(value: float | None) -> str:
     return "" if value is None or math.isnan(value) else f"{value:.9g}"
 
 
-def _as_csv(table: Table) -> bytes:
-    # Each heading starts with our own words, so no picture's name can be read as a formula.
-    def heading(run: Run) -> str:
-        scope = f" [range {run._original.white:g}; crop {table.metric.crop} px]"
-        return f"{run.label} {run.image} {table.metric.key}{scope * table.metric.needs_range}"
-
-    body = [[name, *map(csv_number, cells)] for name, cells in table.rows()]
-    return csv_bytes([["n", *map(heading, table.runs)], *body, *_stop_rows(table)])
+def csv_text(text: str) -> str:
+    """A spreadsheet would run a name that starts like a formula."""
+    return f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text
 
 
-def _as_markdown(table: Table) -> bytes:
-    def escaped(text: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", " ".join(text.split()))
+def _csv_rows(document: Document) -> Iterator[list[str]]:
+    def field(cell: Cell) -> str:
+        if cell.value is not None:
+            return csv_number(cell.value)
+        return "" if cell == ABSENT else csv_text(cell.text)
 
-    head = ["n", *(escaped(f"{run.label}: {run.image}") for run in table.runs)]
-    grid = [head, ["---:"] * len(head), *_printed_rows(table, "–"), *_stop_rows(table)]
-    lines = [escaped(table.caption()), "", *(f"| {' | '.join(row)} |" for row in grid)]
-    settings = ", ".join(f"{name} = {value}" for name, value in table.settings.items())
-    return "\n".join([*lines, "", escaped(f"Settings: {settings}."), ""]).encode()
-
-
-def _latex_escaped(text: str) -> str:
-    def escape(match: re.Match[str]) -> str:
-        word = _LATEX_WORDS.get(match[0])
-        return rf"\text{word}{{}}" if word else rf"\{match[0]}"
-
-    return re.sub(r"[\\~^|<>&%$#_{}]", escape, " ".join(text.split()))
+    for place, grid in enumerate(document.grids):
+        if len(document.grids) > 1:
+            yield from [[], [csv_text(grid.caption)]][place == 0 :]
+        yield [csv_text(grid.corner), *(csv_text(column.key) for column in grid.columns)]
+        for row in (*grid.rows, *grid.footers):
+            yield [csv_text(str(row.name)), *map(field, row.cells)]
 
 
-def _as_latex(table: Table) -> bytes:
-    def row(cells: Iterable[str]) -> str:
-        return " & ".join(cells) + r" \\"
+def _as_markdown(document: Document) -> bytes:
+    def escaped(text: object) -> str:
+        return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", " ".join(str(text).split()))
 
-    spans, rules, first = [], [], 2
-    for label, span in table.groups():
-        spans.append(rf"\multicolumn{{{span}}}{{c}}{{{_latex_escaped(label)}}}")
-        rules.append(rf"\cmidrule(lr){{{first}-{first + span - 1}}}")
-        first += span
-    comments = [r"Needs \usepackage{booktabs}.", table.caption()]
-    comments += [f"{name} = {value}" for name, value in table.settings.items()]
-    lines = [
-        *(f"% {' '.join(comment.split())}" for comment in comments),
-        rf"\begin{{tabular}}{{{'r' * (len(table.runs) + 1)}}}",
-        r"\toprule",
-        row(["", *spans]),
-        " ".join(rules),
-        row(["$n$", *(_latex_escaped(run.image) for run in table.runs)]),
-        r"\midrule",
-        *map(row, _printed_rows(table, "--") + _stop_rows(table)),
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
-    return "\n".join([*lines, ""]).encode()
+    def field(cell: Cell) -> str:
+        return "–" if cell == ABSENT else escaped(cell.text)
+
+    lines = []
+    for grid in document.grids:
+        names = [": ".join(filter(None, (each.group, each.heading))) for each in grid.columns]
+        head = [*map(escaped, [grid.corner, *names])]
+        body = [[escaped(row.name), *map(field, row.cells)] for row in (*grid.rows, *grid.footers)]
+        rows = (f"| {' | '.join(row)} |" for row in (head, ["---:"] * len(head), *body))
+        lines += [escaped(grid.caption), "", *rows, ""]
+    settings = ", ".join(f"{name} = {value}" for name, value in document.settings.items())
+    return "\n".join([*lines, escaped(f"Settings: {settings.removesuffix('.')}."), ""]).encode()
 
 
-def _as_workbook(table: Table) -> bytes:
+def _as_workbook(document: Document) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(content, options) as book:
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "align": "right"})
-        digits = format(0, table.metric.number_format).upper()
-        number = book.add_format({"num_format": digits, "align": "right"})
-        sheet = book.add_worksheet("Table")
-        sheet.write_row(0, 1, [run.label for run in table.runs], bold)
-        sheet.write_string(1, 0, "n", bold)
-        for column, run in enumerate(table.runs, 1):
-            sheet.write_string(1, column, run.image, bold)
-        rows = table.rows()
-        for line, (name, cells) in enumerate(rows, 2):
-            sheet.write(line, 0, name, bold)
-            stored = [c if c is None or math.isfinite(c) else table.metric.text(c) for c in cells]
-            sheet.write_row(line, 1, stored, number)
-        for stops in _stop_rows(table):
-            sheet.write_row(2 + len(rows), 0, stops, number)
-        sheet.set_column(1, len(table.runs), 22 if table.stopped_early else 14)
-        sheet.freeze_panes(2, 1)
+        for grid in document.grids:
+            sheet = book.add_worksheet(grid.name)
+            rows = [*grid.rows, *grid.footers]
+            # `write_string` is the only call that never takes text for a formula or a link.
+            for line, name in enumerate([grid.corner, *(row.name for row in rows)], 1):
+                write = sheet.write_string if isinstance(name, str) else sheet.write_number
+                write(line, 0, name, bold)
+            for place, column in enumerate(grid.columns, 1):
+                sheet.write_string(0, place, column.group, bold)
+                sheet.write_string(1, place, column.heading, bold)
+                digits = format(0, column.number_format).upper()
+                digits = "General" if column.number_format == "g" else digits
+                style = book.add_format({"num_format": digits, "align": "right"})
+                for line, cell in enumerate((row.cells[place - 1] for row in rows), 2):
+                    if cell.value is not None and math.isfinite(cell.value):
+                        sheet.write_number(line, place, cell.value, style)
+                    elif cell != ABSENT:
+                        sheet.write_string(line, place, cell.text, style)
+            sheet.set_column(1, len(grid.columns), 14)
+            sheet.autofit()
+            sheet.freeze_panes(2, 1)
         settings = book.add_worksheet("Settings")
-        for line, entry in enumerate({"metric": table.caption(), **table.settings}.items()):
-            settings.write_row(line, 0, entry)
+        captions = {"metric" if g.name == "Table" else g.name: g.caption for g in document.grids}
+        for line, (name, value) in enumerate({**captions, **document.settings}.items()):
+            settings.write_string(line, 0, name)
+            settings.write_string(line, 1, value)
         settings.autofit()
     return content.getvalue()
 
 
-TABLE_FORMATS: dict[str, Callable[[Table], bytes]] = {
-    ".csv": _as_csv,
+TABLE_FORMATS: dict[str, Callable[[Document], bytes]] = {
+    ".csv": lambda document: csv_bytes(_csv_rows(document)),
     ".xlsx": _as_workbook,
-    ".tex": _as_latex,
+    ".tex": latex.as_latex,
     ".md": _as_markdown,
 }
 
 
-def save_table(path: Path, table: Table) -> None:
+def save_table(path: Path, document: Document) -> None:
     """Write the format that the name ends in."""
-    content = TABLE_FORMATS[require_suffix(path, TABLE_FORMATS)](table)
+    content = TABLE_FORMATS[require_suffix(path, TABLE_FORMATS)](document)
     with replacing(path) as file:
         file.write(content)

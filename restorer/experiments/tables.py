@@ -1,13 +1,14 @@
 """The paper's table: a row for every tenth iteration, a column for each variant and picture."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from restorer.experiments.experiment import Experiment
-from restorer.experiments.results import Run
+from restorer.experiments.grid import ABSENT, Cell, Column, Document, Grid, Row
+from restorer.experiments.results import Run, status, stopped_early
 from restorer.imaging.metrics import Metric
-from restorer.solvers.loop import StopReason
 
 _MOST_STRIDES = 20
 
@@ -24,7 +25,7 @@ class Table:
     @property
     def stopped_early(self) -> bool:
         """Whether some run ended before the last row, so that its end needs a row of its own."""
-        return any(run.stop_reason not in (None, StopReason.ITERATION_LIMIT) for run in self.runs)
+        return any(map(stopped_early, self.runs))
 
     def rows(self) -> list[tuple[int | str, list[float | None]]]:
         """Each row's name and cells."""
@@ -37,16 +38,42 @@ class Table:
             rows.append(("last", [float(column[-1]) for column in columns]))
         return rows
 
-    def groups(self) -> list[tuple[str, int]]:
-        """Each variant's label, and the number of columns under it."""
-        labels = itertools.groupby(run.label for run in self.runs)
-        return [(label, len(list(columns))) for label, columns in labels]
+    def grid(self) -> Grid:
+        """As files and the terminal show it. In each row, each picture's best is marked."""
+        metric = self.metric
+
+        def column(run: Run) -> Column:
+            scope = f" [range {run._original.white:g}; crop {metric.crop} px]" * metric.needs_range
+            key = f"{run.label} {run.image} {metric.key}{scope}"
+            return Column(run.label, run.image, key, metric.number_format)
+
+        images = [run.image for run in self.runs]
+        rows = [Row(name, cells_of(values, images, metric)) for name, values in self.rows()]
+        stops = [Row("stop", [Cell(status(run)) for run in self.runs])] * self.stopped_early
+        return Grid("Table", self.caption(), "n", [*map(column, self.runs)], rows, stops)
+
+    def document(self) -> Document:
+        return Document([self.grid()], self.settings)
 
     def caption(self) -> str:
         """The metric with all that is needed to compute it again."""
         whites = dict.fromkeys(f"{run._original.white:g}" for run in self.runs)
         scope = f"; range {', '.join(whites)}" if self.metric.needs_range else ""
         return f"{self.metric.label} after n iterations: {self.metric.definition}{scope}"
+
+
+def cells_of(values: Sequence[float | None], contests: Sequence[str], metric: Metric) -> list[Cell]:
+    """The best of each contest is marked, as far as the printed digits tell, unless all tie."""
+    entries: dict[str, set[float]] = {contest: set() for contest in contests}
+    for value, contest in zip(values, contests, strict=True):
+        if value is not None and not math.isnan(value):
+            entries[contest].add(float(metric.text(value)))
+    choose = min if metric.lower_is_better else max
+    best = {name: metric.text(choose(each)) for name, each in entries.items() if len(each) > 1}
+    return [
+        ABSENT if value is None else Cell(text := metric.text(value), value, text == best.get(name))
+        for value, name in zip(values, contests, strict=True)
+    ]
 
 
 def build_table(runs: Sequence[Run], experiment: Experiment, metric: Metric) -> Table:

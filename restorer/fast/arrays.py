@@ -49,9 +49,17 @@ def distance(point: Array, other: Array) -> float:
     return distance_and_norm(point, other)[0]
 
 
-def norm(point: Array) -> float:
-    """‖point‖, over all axes."""
-    return distance_and_norm(point, point)[1]
+def norm(point: Array, exponent: float = 2) -> float:
+    """The ℓp norm, over all axes."""
+    if exponent == 2:
+        return distance_and_norm(point, point)[1]
+    magnitudes = np.abs(point)
+    peak = float(magnitudes.max())
+    if not 0 < peak < math.inf:
+        return peak
+    # Relative to the peak, a high power cannot overflow. The floor avoids slow subnormal numbers.
+    shares = np.maximum(magnitudes / peak, 1e-30 ** (1 / exponent))
+    return peak * float(np.sum(shares**exponent, dtype=np.float64) ** (1 / exponent))
 
 
 def absolute_sum(point: Array) -> float:

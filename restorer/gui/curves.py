@@ -1,7 +1,7 @@
-"""The live plot of one metric against the iteration."""
+"""The live plot of a chart."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from html import escape
+from typing import Any
 
 import numpy as np
 import pyqtgraph
@@ -9,17 +9,9 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from restorer.imaging.metrics import Metric
+from restorer.experiments.charts import ITERATION, Chart, Line
 
 _MOST_POINTS = 600
-
-
-class Curve(NamedTuple):
-    """`values[n]` belongs to iteration n."""
-
-    label: str
-    colour: str
-    values: NDArray[Any]
 
 
 class _Axis(pyqtgraph.AxisItem):  # type: ignore[misc]
@@ -43,10 +35,12 @@ class Curves(QWidget):
         super().__init__()
         self.plot = pyqtgraph.PlotWidget(enableMenu=False, axisItems={"left": _Axis("left")})
         self.curves: dict[str, Any] = {}
-        self._axes: tuple[Metric, int] | None = None
+        self._axes: tuple[object, ...] = ()
+        self._styles: list[Any] = []
+        self._ends = pyqtgraph.ScatterPlotItem(size=8, pen=None)
         self._legend = self.plot.addLegend(offset=(12, 4), verticalSpacing=-4)
         self.plot.showGrid(x=True, y=True, alpha=0.15)
-        self.plot.setLabel("bottom", "Iteration")
+        self.plot.setLabel("bottom", ITERATION)
         self.plot.setMouseEnabled(x=False, y=False)
         self.plot.hideButtons()
         self.plot.disableAutoRange()
@@ -61,28 +55,44 @@ class Curves(QWidget):
         self.setMinimumSize(220, 140)
         self._follow_theme()
 
-    def show_curves(
-        self, curves: Sequence[Curve], metric: Metric, iterations: int, *, is_final: bool
-    ) -> None:
-        if self._axes != (metric, iterations):
-            self._axes = metric, iterations
-            self.plot.setLabel("left", metric.label)
-            self.plot.getAxis("left").setLogMode(metric.logarithmic)
-            self.plot.setXRange(0, iterations, padding=0.03)
-            self.plot.getAxis("bottom").setTickSpacing(*((1, 1) if iterations < 12 else ()))
-            corner = (int(metric.logarithmic), 0)  # the one that the curves leave free
-            self._legend.anchor(corner, corner, (-12 if metric.logarithmic else 12, 4))
-        if list(self.curves) != [curve.label for curve in curves]:
+    def clear(self) -> None:
+        self.show_chart(Chart("", "", []))
+
+    def show_chart(self, chart: Chart, end: float = 0, *, is_final: bool = True) -> None:
+        """The horizontal axis reaches `end`, or as far as the curves do."""
+        end = max([end, *(line.x[-1] for line in chart.lines if len(line.x))]) or 1
+        if self._axes != (axes := (chart.x_label, chart.y_label, chart.logarithmic, end)):
+            self._axes = axes
+            self._set_axes(chart, end)
+        if self._styles != (
+            styles := [(each.label, each.colour, each.dashes) for each in chart.lines]
+        ):
+            self._styles = styles
             self.plot.clear()
-            self.curves = {curve.label: self._new_curve(curve) for curve in curves}
-            self.plot.getAxis("left").setTicks(None if curves else [])
-        heights = []
-        for curve in curves:
-            steps, values = _drawable(curve.values, metric.logarithmic)
-            self.curves[curve.label].setData(steps, values)
-            heights += [values.min(), values.max()] if values.size else []
+            self.plot.addItem(self._ends, ignoreBounds=True)
+            self.curves = {line.label: self._new_curve(line) for line in chart.lines}
+            self.plot.getAxis("left").setTicks(None if chart.lines else [])
+        heights, ends = [], []
+        for line in chart.lines:
+            x, y = _drawable(line, chart.logarithmic)
+            self.curves[line.label].setData(x, y)
+            heights += [y.min(), y.max()] if y.size else []
+            if line.has_ended and y.size:
+                ends.append({"pos": (x[-1], y[-1]), "brush": line.colour})
+        if ends or len(self._ends.data):
+            self._ends.setData(ends)
         if heights:
             self._hold(min(heights), max(heights), is_final=is_final)
+
+    def _set_axes(self, chart: Chart, end: float) -> None:
+        self.plot.setLabel("left", escape(chart.y_label))
+        self.plot.setLabel("bottom", escape(chart.x_label))
+        self.plot.getAxis("left").setLogMode(chart.logarithmic)
+        self.plot.setXRange(0, end, padding=0.03)
+        is_short = chart.x_label == ITERATION and end < 12
+        self.plot.getAxis("bottom").setTickSpacing(*((1, 1) if is_short else ()))
+        corner = (int(chart.logarithmic), 0)  # the one that the curves leave free
+        self._legend.anchor(corner, corner, (-12 if chart.logarithmic else 12, 4))
 
     def _hold(self, low: float, high: float, *, is_final: bool) -> None:
         """Keep these heights in view. The axis moves in jumps, as redrawing it is most work."""
@@ -92,9 +102,9 @@ class Curves(QWidget):
             above, below = (0.06, 0.06) if is_final else (0.4, 0.06 if low >= bottom else 0.3)
             self.plot.setYRange(low - below * span, high + above * span, padding=0)
 
-    def _new_curve(self, curve: Curve) -> Any:
-        pen = pyqtgraph.mkPen(curve.colour, width=2)
-        item = pyqtgraph.PlotCurveItem(pen=pen, name=curve.label or None, antialias=True)
+    def _new_curve(self, line: Line) -> Any:
+        pen = pyqtgraph.mkPen(line.colour, width=2, dash=line.dashes or None)
+        item = pyqtgraph.PlotCurveItem(pen=pen, name=escape(line.label) or None, antialias=True)
         self.plot.addItem(item, ignoreBounds=True)
         return item
 
@@ -114,9 +124,9 @@ class Curves(QWidget):
             self.plot.getAxis(side).setTextPen(ink)
 
 
-def _drawable(values: NDArray[Any], logarithmic: bool) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Iterations and heights: finite ones only, and no more than the screen can tell apart."""
-    steps = np.linspace(0, len(values) - 1, min(len(values), _MOST_POINTS)).round().astype(int)
+def _drawable(line: Line, logarithmic: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Places and heights: finite ones only, and no more than the screen can tell apart."""
+    kept = np.linspace(0, len(line.y) - 1, min(len(line.y), _MOST_POINTS)).round().astype(int)
     with np.errstate(all="ignore"):
-        heights = np.log10(values[steps]) if logarithmic else values[steps]
-    return steps[np.isfinite(heights)], heights[np.isfinite(heights)]
+        heights = np.log10(line.y[kept]) if logarithmic else line.y[kept]
+    return line.x[kept][np.isfinite(heights)], heights[np.isfinite(heights)]

@@ -8,6 +8,10 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 Chosen = Callable[[Path], None]
 
+TABLES = {".csv": "CSV", ".xlsx": "Excel workbook", ".tex": "LaTeX", ".md": "Markdown"}
+HISTORIES = {".csv": "CSV"}
+PLOTS = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
+
 _PICTURE_ENDINGS = "png jpg jpeg mpo tif tiff webp avif heic heif bmp gif pbm pgm ppm pnm npy"
 PICTURE_FILTER = f"Pictures ({' '.join(f'*.{ending}' for ending in _PICTURE_ENDINGS.split())})"
 

@@ -89,6 +89,12 @@ class _SpinBox(QDoubleSpinBox):
         return float(text.removesuffix(self.suffix()))
 
 
+def _hints(field: FieldInfo) -> dict[str, Any]:
+    """A field of a user's scheme has none."""
+    given = field.json_schema_extra
+    return {"slider": None, "decimals": 1, "unit": "", **(given if isinstance(given, dict) else {})}
+
+
 class NumberEditor(QWidget):
     """A typed number, with a slider beside it where the field names a usual range."""
 
@@ -96,7 +102,7 @@ class NumberEditor(QWidget):
 
     def __init__(self, field: FieldInfo) -> None:
         super().__init__()
-        hints: Any = field.json_schema_extra
+        hints = _hints(field)
         bounds = {
             key: getattr(b, key) for b in field.metadata for key in ("ge", "le") if hasattr(b, key)
         }
@@ -144,7 +150,7 @@ class NumberEditor(QWidget):
 
 def editor_for(field: FieldInfo) -> Editor:
     """Formulas, and numbers of any magnitude, are typed as text and checked by their settings."""
-    hints: Any = field.json_schema_extra
+    hints = _hints(field)
     if field.annotation is bool:
         check = QCheckBox()
         return Editor(check, check.isChecked, check.setChecked, check.toggled)

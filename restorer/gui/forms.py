@@ -29,7 +29,7 @@ class SettingsForm(QWidget, Generic[S]):
             field = self._kind.model_fields[name]
             layout.addRow(field.title or name, editor.widget)
             for widget in (editor.widget, layout.labelForField(editor.widget)):
-                widget.setToolTip(f"{field.description} ({name})")
+                widget.setToolTip(f"{field.description} ({name})" if field.description else name)
             editor.changed.connect(lambda *_: self.changed.emit())
         self.set_value(settings)
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 from importlib.metadata import version
+from itertools import groupby
 from typing import Any, cast
 
 from PySide6.QtCore import QSize, Qt
@@ -15,10 +16,13 @@ from PySide6.QtWidgets import (
     QStackedWidget,
 )
 
+from restorer.experiments.papers import EXAMPLES, PAPERS
+from restorer.experiments.papers.bench import Example
 from restorer.files.samples import SAMPLE_PREFIX
 from restorer.gui import dialogs
 from restorer.gui.actions import action, pause_icon, run_icon, stop_icon
 from restorer.gui.compare.page import ComparePage
+from restorer.gui.example_window import ExampleWindow
 from restorer.gui.page import Page
 from restorer.gui.photo.page import PhotoPage
 from restorer.gui.picture_view import ZOOM_STEP
@@ -39,6 +43,7 @@ class MainWindow(QMainWindow):
         self._stack = QStackedWidget()
         self._may_drop_saves = False
         self._pages: dict[type[Page], Page] = {}
+        self.example_window: ExampleWindow | None = None
         self.setCentralWidget(self._stack)
         self.setAcceptDrops(True)
         self.resize((self.screen().availableSize() * 0.94).boundedTo(QSize(1720, 1040)))
@@ -111,6 +116,7 @@ class MainWindow(QMainWindow):
         menu.addAction(action(self, "&Fit", lambda: self._zoom(0), "Ctrl+0"))
         menu.addAction(action(self, "&Actual pixels", self._show_actual_pixels, "Ctrl+1"))
         self.menuBar().addMenu("&Run").addActions(running)
+        self._add_examples()
         self.menuBar().addMenu("&Help").addAction(action(self, "&About", self._about))
 
         toolbar = self.addToolBar("Run")
@@ -120,6 +126,17 @@ class MainWindow(QMainWindow):
         toolbar.addActions(modes.actions())
         toolbar.addSeparator()
         toolbar.addActions(running)
+
+    def _add_examples(self) -> None:
+        self.papers_menu = menu = self.menuBar().addMenu("&Papers")
+        for paper, examples in groupby(EXAMPLES.values(), lambda each: each.name[:2].upper()):
+            menu.addSection(f"{paper}: {PAPERS[paper]}")
+            for each in examples:
+                menu.addAction(action(self, f"{each.title}…", partial(self._show_example, each)))
+
+    def _show_example(self, example: Example) -> None:
+        self.example_window = self.example_window or ExampleWindow(self)
+        self.example_window.show_example(example)
 
     def _add_status_bar(self) -> None:
         self.progress = QProgressBar(maximum=100)
@@ -169,8 +186,13 @@ class MainWindow(QMainWindow):
             for worker in page.workers:
                 worker.join()
             page.writer.join()
+        if self.example_window:
+            self.example_window.worker.join()
+            self.example_window.writer.join()
 
     def stop_work(self) -> None:
+        if self.example_window:
+            self.example_window.hide()
         for page in self._pages.values():
             page.stop()
             for worker in page.workers:

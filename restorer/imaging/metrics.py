@@ -23,6 +23,10 @@ class Metric:
     crop: int = 0
 
     @property
+    def lower_is_better(self) -> bool:
+        return self.logarithmic  # those are the ones that fall toward a floor
+
+    @property
     def label(self) -> str:
         return f"{self.title} ({self.unit})" if self.unit else self.title
 

@@ -1,15 +1,24 @@
 """Bregman geometries: the function f through whose gradient a method averages points."""
 
 from abc import ABC, abstractmethod
-from functools import partial
+from dataclasses import dataclass
 
-from restorer.fast.arrays import Array
-from restorer.solvers.problem import Problem
-from restorer.solvers.update import Iterate, Update
+import numpy as np
+
+from restorer.errors import SettingError
+from restorer.fast.arrays import Array, shrink
+
+# Shares of the largest entry.
+_LIFTED_TO = 1e-3
+_DARKEST_STEADY = 0.1
 
 
 class Geometry(ABC):
-    """A Legendre function f. A *dual* point is a gradient ∇f(x)."""
+    """A Legendre function f that is a sum over the entries. A *dual* point is a gradient ∇f(x)."""
+
+    title: str
+    #: The p of the norm in which dual points are measured.
+    dual_exponent = 2.0
 
     @abstractmethod
     def to_dual(self, point: Array) -> Array:
@@ -20,30 +29,63 @@ class Geometry(ABC):
         """∇f*(u), the inverse of `to_dual`."""
 
     @abstractmethod
-    def forward_backward(self, problem: Problem, dual: Array, step: float) -> Array:
-        """∇f(Tx) from ∇f(x), where T = (∇f + λB)⁻¹(∇f − λA)."""
+    def curvature(self, peak: float) -> float:
+        """The least f″ on entries up to `peak`, which scales the longest safe step."""
 
-    def advance(self, problem: Problem, update: Update) -> tuple[Iterate, Iterate]:
-        """Make an update of dual points; return the new iterate as dual and as primal."""
-        dual = update.evaluate(partial(self.forward_backward, problem))
-        return dual, Iterate.after(self.to_primal(update.point), self.to_primal(dual.point))
+    def shrink(self, dual: Array, threshold: float) -> Array:
+        """The resolvent of ∂‖·‖₁ between dual points, where ∇f keeps each entry's sign."""
+        return shrink(dual, threshold)
 
-
-class Euclidean(Geometry):
-    """f = ½‖·‖², whose gradient is the identity."""
-
-    def to_dual(self, point: Array) -> Array:
+    def admitted(self, point: Array) -> Array:
+        """A starting point, brought into the interior of f's domain."""
         return point
 
+
+@dataclass(frozen=True)
+class Power(Geometry):
+    """f = Σ|x|ᵖ/p."""
+
+    exponent: float
+    title = "ℓp"
+
+    @property
+    def dual_exponent(self) -> float:  # type: ignore[override]
+        return self.exponent / (self.exponent - 1)
+
+    def to_dual(self, point: Array) -> Array:
+        return np.asarray(np.copysign(np.abs(point) ** (self.exponent - 1), point))
+
     def to_primal(self, dual: Array) -> Array:
-        return dual
+        return np.asarray(np.copysign(np.abs(dual) ** (self.dual_exponent - 1), dual))
 
-    def forward_backward(self, problem: Problem, dual: Array, step: float) -> Array:
-        return problem.forward_backward(dual, step)
-
-    def advance(self, problem: Problem, update: Update) -> tuple[Iterate, Iterate]:
-        iterate = problem.advance(update)
-        return iterate, iterate
+    def curvature(self, peak: float) -> float:
+        # Above p = 2, f″ vanishes at 0 and no step is safe; this one suits all but small entries.
+        flattest = peak if self.exponent <= 2 else _DARKEST_STEADY * peak
+        return float((self.exponent - 1) * flattest ** (self.exponent - 2))
 
 
-EUCLIDEAN = Euclidean()
+class Entropy(Geometry):
+    """f = Σ(x log x − x) on x > 0, whose distance is Kullback and Leibler's."""
+
+    title = "entropy"
+
+    def to_dual(self, point: Array) -> Array:
+        return np.asarray(np.log(point))
+
+    def to_primal(self, dual: Array) -> Array:
+        return np.asarray(np.exp(dual))
+
+    def curvature(self, peak: float) -> float:
+        return 1 / peak
+
+    def shrink(self, dual: Array, threshold: float) -> Array:
+        return dual - threshold
+
+    def admitted(self, point: Array) -> Array:
+        """Noise takes some pixels of any dark picture to 0 or below."""
+        if point.max() <= 0:
+            raise SettingError(
+                "The entropy geometry needs a start, a point x₀ and an anchor with positive "
+                "values, but one of them has none."
+            )
+        return np.where(point > 0, point, _LIFTED_TO * point.max())

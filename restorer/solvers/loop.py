@@ -45,6 +45,7 @@ class Step:
 
     iteration: int
     point: Array
+    moved: float
     relative_step: float
     seconds: float
     metrics: Mapping[str, float]
@@ -57,36 +58,38 @@ def run(
     stopping: Stopping,
     measure: Callable[[Array], Mapping[str, float]] = lambda point: {},
     cancelled: Callable[[], bool] = lambda: False,
+    reached: Callable[[Step], bool] = lambda step: False,
+    scale: float = 0.0,
 ) -> Iterator[Step]:
     """Yield the start as iteration 0 and then every iterate. The last step has a stop reason.
 
-    A run that is cancelled or diverges ends by repeating its last sound step with that reason.
-    To pause a run, stop asking it for steps.
+    A run that is cancelled, diverges or has no more iterates ends by repeating its last sound
+    step with that reason. To pause a run, stop asking it for steps. `reached` is a further test
+    of convergence, and `scale` a norm that iterates may be expected to have.
     """
-    step = Step(0, first, math.nan, 0.0, measure(first))
+    step = Step(0, first, math.nan, math.nan, 0.0, measure(first))
     yield step
-    scale = norm(first)
+    scale = max(scale, norm(first))
     while step.stop_reason is None:
         if cancelled():
             yield replace(step, stop_reason=StopReason.CANCELLED)
             return
         began = time.perf_counter()
         with np.errstate(all="ignore"):  # overflow is reported as divergence
-            iterate = next(iterates)
+            iterate = next(iterates, None)
         seconds = step.seconds + time.perf_counter() - began
+        if iterate is None:
+            yield replace(step, stop_reason=StopReason.CONVERGED)
+            return
         point, moved, size = iterate.point, iterate.moved, iterate.size
         scale = scale or size
         if not math.isfinite(size) or size > _RUNAWAY_GROWTH * max(scale, 1.0):
             yield replace(step, stop_reason=StopReason.DIVERGED)
             return
         relative_step = moved / size if size else (math.inf if moved else 0.0)
-        iteration = step.iteration + 1
-        reason = _reason_to_stop(stopping, iteration, relative_step)
-        step = Step(iteration, point, relative_step, seconds, measure(point), reason)
+        step = Step(step.iteration + 1, point, moved, relative_step, seconds, measure(point))
+        if iterate.is_final or relative_step < stopping.tolerance or reached(step):
+            step = replace(step, stop_reason=StopReason.CONVERGED)
+        elif step.iteration >= stopping.iterations:
+            step = replace(step, stop_reason=StopReason.ITERATION_LIMIT)
         yield step
-
-
-def _reason_to_stop(stopping: Stopping, iteration: int, relative_step: float) -> StopReason | None:
-    if relative_step < stopping.tolerance:
-        return StopReason.CONVERGED
-    return StopReason.ITERATION_LIMIT if iteration >= stopping.iterations else None

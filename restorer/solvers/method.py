@@ -15,11 +15,23 @@ class Method(Settings):
 
     name: ClassVar[str]
     title: ClassVar[str]
+    #: Without it, the method runs once, whichever momenta are chosen.
+    has_momentum: ClassVar[bool] = True
 
     @abstractmethod
     def iterates(self, problem: Problem, start: Start, momentum: Momentum) -> Iterator[Iterate]:
-        """Yield x₂, x₃, … without end. An array once yielded is never changed."""
+        """Yield x₂, x₃, …. An array once yielded is never changed."""
 
-    @abstractmethod
     def breaches(self, lipschitz: float) -> list[str]:
         """One sentence for each condition of the convergence theorem that is broken."""
+        return []
+
+    def _caveats(self, is_gradient: bool) -> list[str]:
+        """Like `breaches`, for what the theorem needs of A itself."""
+        return []
+
+
+def all_breaches(method: Method, lipschitz: float, is_gradient: bool) -> list[str]:
+    """Everything to warn of, under the method's title."""
+    sentences = [*method.breaches(lipschitz), *method._caveats(is_gradient)]
+    return [f"{method.title}: {sentence}" for sentence in sentences]

@@ -12,9 +12,9 @@ class Momentum:
     sign: int
     description: str
 
-    def push(self, inertia: float) -> tuple[float, float]:
-        """The weights of xₙ and xₙ₋₁ in w, for an inertia θₙ."""
-        return 1 + self.sign * inertia, -self.sign * inertia
+    def push(self, inertia: float, times: float = 1) -> tuple[float, float]:
+        """The weights of xₙ and xₙ₋₁ in w, or in a multiple of w, for an inertia θₙ."""
+        return times * (1 + self.sign * inertia), -times * self.sign * inertia
 
 
 def capped_inertia(cap: float, budget: float, step_length: float) -> float:

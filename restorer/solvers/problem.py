@@ -1,14 +1,24 @@
 """The inclusion 0 ∈ Ax + Bx, and the points that a method starts from."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from restorer.fast.arrays import Array, combine
+from restorer.errors import SettingError
+from restorer.fast.arrays import Array, combine, norm
+from restorer.solvers.geometry import Geometry
 from restorer.solvers.update import Iterate, Update
+
+Resolvent = Callable[[Array, float], Array]
 
 
 class Problem(ABC):
     """A is (1/L)-cocoercive and B is maximal monotone. No method may change its argument."""
+
+    #: The measure of one entry: the grid's spacing, where a point samples a function.
+    cell = 1.0
+    #: Whether A is known to be the gradient of a convex function.
+    is_gradient = False
 
     @property
     @abstractmethod
@@ -30,6 +40,14 @@ class Problem(ABC):
     def advance(self, update: Update) -> Iterate:
         """Make one update. Override it where that can be done in fewer passes."""
         return update.evaluate(self.forward_backward)
+
+    def norm(self, point: Array, exponent: float = 2) -> float:
+        """The Lᵖ norm."""
+        return float(self.cell ** (1 / exponent)) * norm(point, exponent)
+
+    def dual_resolvent(self, geometry: Geometry) -> Resolvent:
+        """The map from u and λ to ∇f((∇f + λB)⁻¹u), if it is known."""
+        raise SettingError(f"This problem has no resolvent in the {geometry.title} geometry.")
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,15 @@ _TOKEN = re.compile(rf"{_NUMBER.pattern}|[a-z_]+|\S")
 
 @dataclass(frozen=True)
 class Formula:
-    """A sequence in n = 1, 2, …; where it is undefined, its value is NaN or infinite."""
+    """A sequence in n = 1, 2, …, from text such as `"1/(5n+2)"`. Call it with n for a term.
+
+    It may use `+ - * / ^`, brackets, `sqrt`, `log` and `exp`, and is never run as code. Where it
+    is undefined, its value is NaN or infinite. As the type of a scheme's parameter, it takes text
+    or a number.
+
+    >>> Formula("10/(n+1)^2")(4)
+    0.4
+    """
 
     text: str
     _term: _Term = field(init=False, repr=False, compare=False)
@@ -35,6 +43,8 @@ class Formula:
             raise SettingError(f"{self.text!r} has no finite value at n = 1.")
 
     def __call__(self, n: float) -> float:
+        if _NUMBER.fullmatch(self.text):  # most are constants, and small problems feel the cost
+            return float(self.text)
         with np.errstate(all="ignore"):
             return float(self._term(np.float64(n)))
 

@@ -8,11 +8,12 @@ from restorer.fast.arrays import Array, combine, distance_and_norm
 
 @dataclass(frozen=True)
 class Iterate:
-    """A new point xₙ₊₁, with the step's length ‖xₙ₊₁ − xₙ‖ and the point's norm."""
+    """A new point xₙ₊₁, with the step's length ‖xₙ₊₁ − xₙ‖ and the point's norm, both in ℓ2."""
 
     point: Array
     moved: float
     size: float
+    is_final: bool = False
 
     @classmethod
     def after(cls, last: Array, point: Array) -> "Iterate":
@@ -21,9 +22,9 @@ class Iterate:
 
 @dataclass(frozen=True)
 class Update:
-    """xₙ₊₁ = αv + βw + γTw, where w = a·xₙ + b·xₙ₋₁ and T takes a step λ.
+    """xₙ₊₁ = αv + βw + γTw, where w = a·xₙ + b·xₙ₋₁ + c·v and T takes a step λ.
 
-    Halpern, Tikhonov-Mann and Krasnoselskii-Mann iterations all have this form.
+    Every built-in scheme has this form.
     """
 
     point: Array
@@ -32,13 +33,20 @@ class Update:
     anchor: Array
     weights: tuple[float, float, float]  # α, β, γ
     step: float
+    pull: float = 0.0  # c
 
     def evaluate(self, forward_backward: Callable[[Array, float], Array]) -> Iterate:
         """Compute it term by term, for any T."""
         pushed = self.point
-        if self.push != (1, 0):
-            pushed = combine(*zip(self.push, (self.point, self.previous), strict=True))
+        if self.push != (1, 0) or self.pull:
+            pushed = _sum((*self.push, self.pull), (self.point, self.previous, self.anchor))
         new = forward_backward(pushed, self.step)
         if self.weights != (0, 0, 1):
-            new = combine(*zip(self.weights, (self.anchor, pushed, new), strict=True))
+            new = _sum(self.weights, (self.anchor, pushed, new))
         return Iterate.after(self.point, new)
+
+
+def _sum(weights: tuple[float, ...], arrays: tuple[Array, ...]) -> Array:
+    """Arrays without weight are not even read."""
+    terms = list(zip(weights, arrays, strict=True))
+    return combine(*([term for term in terms if term[0]] or terms))

@@ -226,17 +226,6 @@ def test_poisson_noise_grows_with_the_root_of_the_light(level):
 
 
 @pytest.mark.parametrize("preset", ["paper", "realistic"])
-@pytest.mark.parametrize("prior", ["patch", "tv", "wavelet"])
-def test_every_method_and_momentum_can_race_every_prior(scene, preset, prior):
-    options = {"blur": "motion:11,30", "noise": 0.01, "iterations": 60, "method": "mhim,fb"}
-    runs = restorer.compare(scene, preset=preset, prior=prior, **options).runs
-    assert len({run.label for run in runs}) == 6
-    for run in runs:
-        assert run.history["snr_db"][-1] > run.history["snr_db"][0] + 1
-        assert run.history["objective"][-1] < run.history["objective"][0]
-
-
-@pytest.mark.parametrize("preset", ["paper", "realistic"])
 def test_sound_settings_converge_on_a_douglas_rachford_problem(scene, preset):
     options = {"prior": "tv", "method": "mhim,fb", "noise": 0.01, "iterations": 600, "tolerance": 0}
     runs = restorer.compare(scene[..., 0], preset=preset, momentum="forward", **options).runs

@@ -61,7 +61,8 @@ def test_latex_and_markdown_escape_names(comparison, in_columns, tmp_path):
     latex = (tmp_path / "t.tex").read_text("utf-8")
     assert r"=1+a\_b\&\{c\}\$x\$" in latex
     assert r"\multicolumn{2}{c}{Forward}" in latex
-    assert " & ".join(cells) + r" \\" in latex
+    best = [cells[0], *(rf"\textbf{{{cell}}}" for cell in cells[1:3]), *cells[3:]]
+    assert " & ".join(best) + r" \\" in latex
     comparison.save_table(tmp_path / "t.md")
     markdown = (tmp_path / "t.md").read_text("utf-8")
     assert r"=1+a\_b\&{c}\$x\$" in markdown
@@ -77,7 +78,7 @@ def test_ssim_exports_state_range_and_crop(comparison, tmp_path, suffix):
 
 
 def test_text_wraps_into_blocks_that_fit(comparison):
-    table = comparison._table("snr")
+    table = comparison._table("snr").grid()
     assert as_text(table).count("Forward") == 1
     narrow = as_text(table, 40)
     assert narrow.count("Forward") == 2

@@ -51,15 +51,16 @@ def test_convolves_and_has_its_adjoint(build, case):
 
 
 @each_operator
+@pytest.mark.parametrize("pull", [0, 0.2])
 @given(planes_and_kernel())
-def test_a_whole_update_equals_its_terms(build, case):
+def test_a_whole_update_equals_its_terms(build, pull, case):
     (x, previous, anchor, observed), kernel = case
     before = case[0].copy()
     blur = build(kernel, x.shape[1:])
     result = blur.advance(
-        Update(x, previous, (1.7, -0.7), anchor, (0.1, 0.5, 0.4), 0.8), observed, 0.3
+        Update(x, previous, (1.7, -0.7), anchor, (0.1, 0.5, 0.4), 0.8, pull), observed, 0.3
     )
-    pushed = 1.7 * x - 0.7 * previous
+    pushed = 1.7 * x - 0.7 * previous + pull * anchor
     descended = pushed - 0.8 * blur.adjoint(blur.apply(pushed) - observed)
     mapped = np.sign(descended) * np.maximum(np.abs(descended) - 0.3, 0)
     expected = 0.1 * anchor + 0.5 * pushed + 0.4 * mapped

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from restorer.solvers import Mhim
-from restorer.solvers.geometry import Geometry
 from restorer.solvers.momentum import ALTERED, FORWARD, MOMENTA, NONE, capped_inertia
 from restorer.solvers.problem import Problem, Start
 
@@ -53,20 +52,6 @@ def test_finds_the_projection_of_the_anchor_onto_the_simplex(momentum):
     start = Start(np.array([0.0, 0, 1]), np.zeros(3), np.array([0.9, 0.5, -1]))
     found = iterate(HALPERN.iterates(problem, start, momentum), 5000)
     np.testing.assert_allclose(found, [0.7, 0.3, 0], atol=0.005)
-
-
-def test_another_geometry_finds_the_nearest_solution_in_its_own_distance():
-    class Entropy(Geometry):
-        to_dual, to_primal = staticmethod(np.log), staticmethod(np.exp)
-
-        def forward_backward(self, problem, dual, step):
-            return dual - step * problem.forward(np.exp(dual))
-
-    anchor = np.array([0.2, 0.6, 1.2])
-    start = Start(np.full(3, 0.5), np.full(3, 0.5), anchor)
-    problem = Feasibility(np.ones((1, 3)), np.ones(1))
-    found = iterate(HALPERN.iterates(problem, start, FORWARD, Entropy()), 5000)
-    np.testing.assert_allclose(found, anchor / anchor.sum(), atol=0.002)
 
 
 @pytest.mark.parametrize(("momentum", "pushed"), [(FORWARD, 2.5), (NONE, 2), (ALTERED, 1.5)])

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from restorer.errors import SettingError
 from restorer.experiments.experiment import Degradation, Experiment
+from restorer.experiments.methods import methods
 from restorer.experiments.presets import DEFAULT_PRESET, PRESETS
 from restorer.files.samples import SAMPLES
 from restorer.gui.blur_form import BlurForm
@@ -15,7 +16,7 @@ from restorer.gui.layout import Disclosure, group, row, stack
 from restorer.gui.source_box import SourceBox
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.priors import PRIORS, Prior
-from restorer.solvers import METHODS, Method
+from restorer.solvers import Method
 from restorer.solvers.momentum import MOMENTA
 
 
@@ -40,13 +41,13 @@ class Controls(QWidget):
         self.camera = SettingsForm(preset.degradation.camera)
         self.momenta = {name: QCheckBox(momentum.title) for name, momentum in MOMENTA.items()}
         self.stopping = SettingsForm(preset.stopping)
-        self.method = ChoiceForm[Method](METHODS, "Method")
+        self.method = ChoiceForm[Method](methods(), "Method")
         self.prior = ChoiceForm[Prior](PRIORS, "Prior")
         self.starting_points = SettingsForm(preset.starting_points)
         self.advanced = Disclosure(
             "Advanced",
             group("Camera", self.camera),
-            group("Method", self.method),
+            group("Method's parameters", self.method),
             group("Prior", self.prior),
             group("Start", self.starting_points),
         )
@@ -57,7 +58,7 @@ class Controls(QWidget):
             group("Preset", self.preset),
             group("Blur", self.blur, kernels, self.estimate),
             group("Noise", self.noise),
-            group("Variants", *self.momenta.values(), self.stopping),
+            group("Variants", self.method.choice, *self.momenta.values(), self.stopping),
             self.advanced,
             *self.advanced.contents,
         )

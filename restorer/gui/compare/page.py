@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QMenu
 
 from restorer.errors import RestorerError
 from restorer.experiments.comparison import Comparison, progress
+from restorer.experiments.methods import plugin_faults
 from restorer.experiments.results import status
 from restorer.files.samples import FIRST_SAMPLE
 from restorer.gui.banner import NOTE, Banner
@@ -130,7 +131,7 @@ class ComparePage(Page):
             loaded.source, loaded.page, loaded.original.image.page_count
         )
         self.results.panes.viewport.fit()
-        self.notes.say(*loaded.original.image.notes)
+        self.notes.say(*plugin_faults(), *loaded.original.image.notes)
 
     def _failed(self, sentence: str) -> None:
         self.controls.source.show_again()

@@ -3,12 +3,13 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
 
+from restorer.experiments.charts import Chart
 from restorer.experiments.experiment import Experiment
 from restorer.experiments.tables import listed_iterations
 from restorer.gui.compare.panes import PaneContent, PaneGrid
 from restorer.gui.compare.session import Session
 from restorer.gui.compare.table_view import TableView
-from restorer.gui.curves import Curve, Curves
+from restorer.gui.curves import Curves
 from restorer.gui.editors import choice_box
 from restorer.gui.layout import row
 from restorer.imaging.metrics import METRICS
@@ -47,18 +48,13 @@ class ResultsView(QSplitter):
             comparison = session.update.comparison
             table = comparison._table(name)
             self.table.show_table(table)
-            curves = [
-                Curve(run.label, run._variant.colour, run.history[table.metric.key])
-                for run in comparison.runs
-            ]
-            self.curves.show_curves(
-                curves, table.metric, max(1, table.iterations[-1]), is_final=not session.running
-            )
+            (chart,) = comparison._charts(name)
+            self.curves.show_chart(chart, table.iterations[-1], is_final=not session.running)
         else:
             iterations = planned.stopping.iterations
-            labels = [planned.label(variant) for variant in planned.variants]
+            labels = [variant.label for variant in planned.variants]
             self.table.show_empty(labels, listed_iterations(iterations))
-            self.curves.show_curves([], METRICS[name], iterations, is_final=True)
+            self.curves.show_chart(Chart("", METRICS[name].label, []), iterations)
         if contents := _pane_contents(session, planned):
             self.panes.show_contents(contents)
 
@@ -85,7 +81,5 @@ def _pane_contents(session: Session, planned: Experiment) -> list[PaneContent]:
     else:
         hint = "Starting…" if session.running else "Press Run"
         for variant in planned.variants:
-            panes.append(
-                PaneContent(planned.label(variant), panes[1].frame, "", variant.colour, hint)
-            )
+            panes.append(PaneContent(variant.label, panes[1].frame, "", variant.colour, hint))
     return panes

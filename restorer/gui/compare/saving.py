@@ -13,9 +13,6 @@ from restorer.gui import dialogs
 from restorer.gui.actions import action
 from restorer.gui.file_writer import FileWriter
 
-_TABLES = {".csv": "CSV", ".xlsx": "Excel workbook", ".tex": "LaTeX", ".md": "Markdown"}
-_PLOTS = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
-
 
 class Saving(QObject):
     """The commands that write a comparison. Each saves it as it was when the user asked."""
@@ -34,15 +31,20 @@ class Saving(QObject):
     def _table(self) -> None:
         comparison, metric = self._shown()
         self._ask(
-            "Export the table", metric, _TABLES, partial(comparison.save_table, metric=metric)
+            "Export the table",
+            metric,
+            dialogs.TABLES,
+            partial(comparison.save_table, metric=metric),
         )
 
     def _history(self) -> None:
-        self._ask("Export the history", "history", {".csv": "CSV"}, self._shown()[0].save_history)
+        self._ask("Export the history", "history", dialogs.HISTORIES, self._shown()[0].save_history)
 
     def _plot(self) -> None:
         comparison, metric = self._shown()
-        self._ask("Save the plot", metric, _PLOTS, partial(comparison.save_plot, metric=metric))
+        self._ask(
+            "Save the plot", metric, dialogs.PLOTS, partial(comparison.save_plot, metric=metric)
+        )
 
     def _ask(
         self, title: str, role: str, kinds: dict[str, str], save: Callable[[Path], None]

@@ -8,9 +8,9 @@ from PySide6.QtCore import QRect, QTimer
 from restorer.deblur.blind.finding import Finding
 from restorer.deblur.photo import Recipe, Strength
 from restorer.errors import RestorerError
+from restorer.experiments.charts import COLOURS, Chart, Line
 from restorer.files.reading import picture_name
 from restorer.gui.actions import action
-from restorer.gui.curves import Curve
 from restorer.gui.page import Page, Status
 from restorer.gui.photo.before_after import BeforeAfterView
 from restorer.gui.photo.controls import Controls
@@ -21,9 +21,7 @@ from restorer.gui.photo.saving import Saving
 from restorer.gui.photo.session import Session
 from restorer.gui.picture_view import PictureView, Viewport
 from restorer.imaging.blurs import Blur, Motion, NoBlur, Retouched
-from restorer.imaging.metrics import Metric
 
-_RESIDUAL = Metric("residual", "Residual", "RMS of D x_n - b", logarithmic=True)
 # The camera really moved, and not quite evenly, so this estimate calls for a low strength.
 _SAMPLE_CHOICES = Choices(Motion(length=36, angle=1), Recipe(Strength(strength=0.25)))
 _PAN_MILLISECONDS = 150
@@ -233,11 +231,10 @@ class PhotoPage(Page):
         self.picture.tool = self.controls.tool()
         self._redraw_search()
         residuals = np.array([np.nan, *result.residuals] if result else [])
-        curves = [Curve("", "#0072b2", residuals)] if result else []
+        lines = [Line("", np.arange(len(residuals)), residuals, COLOURS[0])] if result else []
+        chart = Chart("", "Residual", lines, logarithmic=True)
         length = 10 * max(3, -(-len(residuals) // 10))
-        self.controls.curves.show_curves(
-            curves, _RESIDUAL, length, is_final=not session.solver.busy
-        )
+        self.controls.curves.show_chart(chart, length, is_final=not session.solver.busy)
         self.controls.setEnabled(is_free)
         fault = self._setting_fault or session.fault
         is_settled = is_free and not fault and not session.finder.busy

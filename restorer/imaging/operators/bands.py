@@ -66,9 +66,10 @@ def advance(
     up: int,
     left: int,
 ) -> None:
-    """out = αv + βw + γ·shrink(w − λDᵀ(Dw − b), t), where w = p·point + q·previous.
+    """out = αv + βw + γ·shrink(w − λDᵀ(Dw − b), t), where w = p·point + q·previous + c·v.
 
-    `numbers` holds p, q, α, β, γ, λ and t. `sums` gets ‖out − point‖² and ‖out‖² for each row.
+    `numbers` holds p, q, α, β, γ, λ, t, c and a flag, which puts w·Dᵀ(b/Dw) in the place of
+    the gradient step. `sums` gets ‖out − point‖² and ‖out‖² for each row.
     """
     channels, rows, columns = point.shape
     pushed = _scratch(_BAND_ROWS + TILE_ROWS + 4 * up + 2, columns, left)
@@ -85,12 +86,17 @@ def advance(
             while blurred < row + TILE_ROWS + 2 * up + 1:
                 needed = blurred + TILE_ROWS + 2 * up + 1
                 _load(pushed, loaded, needed, top - 2 * up, left, numbers[0], x, numbers[1], before)
+                if numbers[7]:
+                    _add(pushed, loaded, needed, top - 2 * up, left, numbers[7], anchor[channel])
                 loaded = needed
                 ahead, line = top - 2 * up + loaded, top - up + blurred
                 _correlate_strip(
                     residual, blurred, left, pushed, blurred, blur, blur_taps, b, line, x, ahead
                 )
-                _subtract(residual, blurred, left, b, line)
+                if numbers[8]:
+                    _divide(residual, blurred, blurred + TILE_ROWS, top - up, left, b, numbers[6])
+                else:
+                    _add(residual, blurred, blurred + TILE_ROWS, top - up, left, np.float32(-1), b)
                 blurred += TILE_ROWS
             line, ahead = top + row, top - 2 * up + loaded
             _correlate_strip(
@@ -114,8 +120,9 @@ def _finish_row(
 ) -> tuple[Any, Any]:
     alpha, beta, gamma, step, threshold = numbers[2], numbers[3], numbers[4], numbers[5], numbers[6]
     gaps = squares = np.float32(0)
+    multiplies = numbers[8] != 0
     for i in range(len(out)):
-        descended = pushed[i] - step * gradient[i]
+        descended = pushed[i] * gradient[i] if multiplies else pushed[i] - step * gradient[i]
         mapped = descended - min(max(descended, -threshold), threshold)
         new = alpha * anchor[i] + beta * pushed[i] + gamma * mapped
         gaps += (new - point[i]) * (new - point[i])
@@ -164,13 +171,26 @@ def _load(
 
 
 @subroutine
-def _subtract(band: Array, first: int, left: int, plane: Array, top: int) -> None:
-    rows, columns = plane.shape
-    for k in range(TILE_ROWS):
-        row, line = first + k, (top + k) % rows
+def _add(band: Array, first: int, last: int, top: int, left: int, p: Any, x: Array) -> None:
+    """Like `_load`, but add p·x to what is there."""
+    rows, columns = x.shape
+    for row in range(first, last):
+        line = (top + row) % rows
         for i in range(columns):
-            band[row, np.uint64(left + i)] -= plane[line, i]
-    _wrap(band, first, first + TILE_ROWS, columns, left)
+            band[row, np.uint64(left + i)] += p * x[line, i]
+    _wrap(band, first, last, columns, left)
+
+
+@subroutine
+def _divide(band: Array, first: int, last: int, top: int, left: int, x: Array, least: Any) -> None:
+    """Like `_load`, but divide x by what is there."""
+    rows, columns = x.shape
+    for row in range(first, last):
+        line = (top + row) % rows
+        for i in range(columns):
+            place = np.uint64(left + i)
+            band[row, place] = x[line, i] / max(band[row, place], least)
+    _wrap(band, first, last, columns, left)
 
 
 @subroutine

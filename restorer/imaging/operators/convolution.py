@@ -2,8 +2,13 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from restorer.fast.arrays import Array, combine, shrink
 from restorer.solvers.update import Iterate, Update
+
+# Keeps a divisor from 0, and a fading pixel from the slow subnormal numbers.
+TINY = 1e-30
 
 
 class Convolution(ABC):
@@ -30,3 +35,10 @@ class Convolution(ABC):
             )
 
         return update.evaluate(forward_backward)
+
+    def multiply(self, planes: Array, observed: Array) -> Iterate:
+        """Make Richardson and Lucy's update, x · Dᵀ(b / Dx), for positive x and b."""
+        blurred = self.apply(planes)
+        # An FFT's rounding follows the brightest pixels, so it can take a dark one below 0.
+        ratios = observed / np.maximum(blurred, 1e-6 * blurred.max() + TINY)
+        return Iterate.after(planes, np.maximum(planes * self.adjoint(ratios), TINY))

@@ -9,7 +9,7 @@ from restorer.fast import buffers
 from restorer.fast.arrays import Array
 from restorer.fast.threads import share, threads_for
 from restorer.imaging.kernels import Kernel
-from restorer.imaging.operators.convolution import Convolution
+from restorer.imaging.operators.convolution import TINY, Convolution
 from restorer.solvers.update import Iterate, Update
 
 
@@ -44,12 +44,25 @@ class SparseConvolution(Convolution):
 
     def advance(self, update: Update, observed: Array, threshold: float) -> Iterate:
         """The whole update in one pass: each array is read once, and only the result written."""
+        return self._in_one_pass(update, observed, threshold, multiplies=False)
+
+    def multiply(self, planes: Array, observed: Array) -> Iterate:
+        update = Update(planes, planes, (1, 0), planes, (0, 0, 1), step=0)
+        return self._in_one_pass(update, observed, TINY, multiplies=True)
+
+    def _in_one_pass(
+        self, update: Update, observed: Array, threshold: float, *, multiplies: bool
+    ) -> Iterate:
         from restorer.imaging.operators import bands
 
         previous = update.previous if update.push[1] else update.point
-        arrays = self._checked(update.point, previous, update.anchor, observed)
+        anchor = update.anchor if update.weights[0] or update.pull else update.point
+        arrays = self._checked(update.point, previous, anchor, observed)
         result = buffers.empty(observed.shape)
-        numbers = np.array([*update.push, *update.weights, update.step, threshold], np.float32)
+        numbers = np.array(
+            [*update.push, *update.weights, update.step, threshold, update.pull, multiplies],
+            np.float32,
+        )
         sums = np.empty((*observed.shape[:2], 2))
         share(
             bands.advance,

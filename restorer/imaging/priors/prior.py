@@ -1,22 +1,14 @@
 """What every prior is: frozen settings that turn an observation into a problem."""
 
 from abc import abstractmethod
-from collections import deque
-from dataclasses import replace
 from typing import ClassVar
 
-import numpy as np
-
-from restorer.imaging.observation import Levels, Observation
+from restorer.imaging.observation import Levels, NoiseModel, Observation
 from restorer.imaging.problems.douglas_rachford import DouglasRachford
 from restorer.imaging.problems.image_problem import ImageProblem
 from restorer.imaging.problems.least_squares import LeastSquares
 from restorer.imaging.problems.regulariser import ProximalRegulariser, Regulariser
 from restorer.settings import Settings, setting
-from restorer.solvers import ForwardBackward
-from restorer.solvers.loop import run
-from restorer.solvers.momentum import NONE
-from restorer.solvers.problem import Start
 
 
 class Prior(Settings):
@@ -28,6 +20,10 @@ class Prior(Settings):
     @abstractmethod
     def problem(self, observation: Observation) -> ImageProblem:
         """A new problem, for one run."""
+
+    def has_gradient_form(self, periodic: bool, noise_model: NoiseModel) -> bool:
+        """Whether its problem's A is the misfit's gradient, rather than I − J."""
+        return False
 
 
 class Penalty(Prior):
@@ -47,20 +43,21 @@ class Penalty(Prior):
     def automatic_weight(self, levels: Levels) -> float:
         """μ, in the picture's own units."""
 
+    def has_gradient_form(self, periodic: bool, noise_model: NoiseModel) -> bool:
+        is_papers_model = periodic and noise_model == "gaussian"
+        return is_papers_model and isinstance(self.regulariser, ProximalRegulariser)
+
     def problem(self, observation: Observation) -> ImageProblem:
+        if self.has_gradient_form(observation.periodic, observation.noise_model):
+            return self.least_squares(observation)
+        return DouglasRachford(observation, self.regulariser, self._weight_for(observation))
+
+    def least_squares(self, observation: Observation) -> LeastSquares:
+        """The papers' A and B, whatever the camera. The penalty must have a prox."""
+        assert isinstance(self.regulariser, ProximalRegulariser)
+        return LeastSquares(observation, self.regulariser, self._weight_for(observation))
+
+    def _weight_for(self, observation: Observation) -> float:
         if self.weight is None:
-            weight = self.automatic_weight(observation.levels)
-        else:
-            weight = self.weight * observation.white
-        is_papers_model = observation.periodic and observation.noise_model == "gaussian"
-        if is_papers_model and isinstance(self.regulariser, ProximalRegulariser):
-            return LeastSquares(observation.planes, observation.kernel, self.regulariser, weight)
-        return DouglasRachford(observation, self.regulariser, weight)
-
-
-def load_compiled_code(prior: Prior, like: Observation) -> None:
-    """Take a small problem of the same kind through all its stages."""
-    shape = (1, *(max(size, 16) for size in like.kernel.shape))
-    problem = prior.problem(replace(like, planes=np.ones(shape, np.float32)))
-    iterates = ForwardBackward().iterates(problem, Start.at(problem.start), NONE)
-    deque(run(problem.start, iterates, problem.stopping), maxlen=0)
+            return self.automatic_weight(observation.levels)
+        return self.weight * observation.white

@@ -1,0 +1,55 @@
+"""The Wiener filter H̄/(|H|² + K·|∇|²), for a scene whose power falls as 1/frequency²."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from restorer.fast.arrays import Array
+from restorer.imaging.baselines.baseline import Baseline
+from restorer.imaging.operators.fourier import filtered, transfer_function, transform
+from restorer.imaging.priors.total_variation import GradientNorm
+from restorer.imaging.problems.least_squares import LeastSquares
+from restorer.settings import setting
+from restorer.solvers.update import Iterate
+
+# Of the contrast. A margin that is only guessed misfits the blur about as much as this noise would.
+_MARGIN_ERROR = 0.006
+# The scene's power is read where the blur keeps at least this share of it.
+_PASSED = 0.2
+# Photographs are smoother at high frequencies than that reading says.
+_CAUTION = 4
+
+
+class Wiener(Baseline):
+    """It takes one step. Unknown borders are padded smoothly first."""
+
+    name: ClassVar[str] = "wiener"
+    title: ClassVar[str] = "Wiener"
+
+    balance: float | None = setting(
+        None,
+        "Balance K",
+        "The noise's power over that of the scene's gradient; auto follows the measured noise",
+        minimum=1e-12,
+        maximum=1e6,
+    )
+
+    def deconvolve(self, problem: LeastSquares) -> Iterator[Iterate]:
+        observation, shape = problem.observation, problem.canvas.shape
+        response = transfer_function(observation.kernel, shape)
+        kept, roughness = np.abs(response) ** 2, GradientNorm().gram(shape)
+        balance = self.balance or _measured_balance(problem, kept, roughness)
+        gain = response.conj() / (kept + balance * roughness)
+        yield replace(Iterate.after(problem.start, filtered(problem.start, gain)), is_final=True)
+
+
+def _measured_balance(problem: LeastSquares, kept: Array, roughness: Array) -> float:
+    levels, band = problem.observation.levels, (kept > _PASSED) & (roughness > 0)
+    noise = (levels.noise / levels.contrast) ** 2
+    power = np.mean(np.abs(transform(problem.start / levels.contrast)) ** 2, axis=0)
+    signal = (power / problem.start[0].size - noise) * roughness
+    scene = float(signal[band].sum() / kept[band].sum()) if band.any() else 0.0
+    noise += 0 if problem.observation.periodic else _MARGIN_ERROR**2
+    return _CAUTION * noise / max(scene, 1e-6)

@@ -5,14 +5,18 @@ xvfb-run -s "-screen 0 1920x1080x24" python assets/screenshots.py
 
 import tempfile
 from pathlib import Path
+from typing import cast
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEventLoop, QStandardPaths, QTimer
 
 import restorer
+from restorer.experiments.plan import THETA, Study, Sweep, parse_values
+from restorer.experiments.presets import build_experiment
 from restorer.gui.application import create_application
+from restorer.gui.compare.page import ComparePage
 from restorer.gui.main_window import MainWindow
-from restorer.gui.photo.page import PhotoPage
+from restorer.gui.preferences import preferences_path
 
 FOLDER = Path(__file__).parent
 
@@ -35,18 +39,48 @@ def before_and_after() -> None:
     restorer.write_image(FOLDER / "clock.png", picture, depth=8)
 
 
+def workbench(window: MainWindow) -> None:
+    page = cast(ComparePage, window.page)
+    controls = page.controls
+    rivals = build_experiment(variants=["mhim", "halpern", "fista", "richardson-lucy"])
+    controls.set_settings(rivals, None)
+    controls.setCurrentIndex(1)
+    controls.variants.list.setCurrentRow(1)
+    controls.editor.parameters.click()
+    window.set_theme("dark")
+    page.run()
+    settle(window)
+    page.results.stage.errors.trigger()
+    page.results.figures.curves.picked.emit(20)
+    settle(window)
+    window.grab().save(str(FOLDER / "errors.png"))
+
+    window.set_theme("system")
+    sweep = Sweep(THETA, parse_values("-0.95:0.95:11"))
+    rivals = build_experiment(method="mhim,km,richardson-lucy", iterations=60, tolerance=0)
+    controls.set_settings(rivals, Study(seeds=(0, 1), sweep=sweep, target_snr=17))
+    controls.setCurrentIndex(2)
+    page.run()
+    settle(window)
+    window.grab().save(str(FOLDER / "study.png"))
+
+
 def main() -> None:
     before_and_after()
+    QStandardPaths.setTestModeEnabled(True)  # so that the user's own settings stay as they are
+    preferences_path().unlink(missing_ok=True)
     create_application()
     window = MainWindow()
     window.resize(1366, 728)
     window.show()
     settle(window)
-    window.run_action.trigger()
+    window.menus.run.trigger()
     settle(window)
     window.grab().save(str(FOLDER / "compare.png"))
 
-    window.mode_actions[PhotoPage].trigger()
+    workbench(window)
+
+    window.menus.modes["photo"].trigger()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "coffee_blurred.png"
         shot = restorer.degrade("sample:coffee", preset="realistic", blur="shake:31,4", noise=0.005)
@@ -56,7 +90,7 @@ def main() -> None:
     window.page.find_action.trigger()
     settle(window)
     window.grab().save(str(FOLDER / "photo.png"))
-    window.close()
+    window.quit()
     window.wait_for_workers()
 
 

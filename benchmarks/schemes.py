@@ -28,7 +28,9 @@ METHODS = {
 
 def stepper(method: Method, picture: restorer.Degraded) -> Callable[[], object]:
     experiment = PRESETS["paper"]
-    problem = pose(method, experiment.prior, observe(picture, picture.kernel, experiment))
+    problem = pose(
+        method, experiment.variants[0].prior, observe(picture, picture.kernel, experiment)
+    )
     iterates = method.iterates(problem, Start.at(problem.start), FORWARD)
     return run(problem.start, iterates, Stopping(iterations=10**6, tolerance=0)).__next__
 

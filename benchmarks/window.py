@@ -27,11 +27,14 @@ class Probe:
     """A real window, and a timer that notices every stall of its event loop."""
 
     def __init__(self) -> None:
-        from PySide6.QtCore import Qt, QTimer
+        from PySide6.QtCore import QStandardPaths, Qt, QTimer
 
         from restorer.gui.application import create_application
         from restorer.gui.main_window import MainWindow
+        from restorer.gui.preferences import preferences_path
 
+        QStandardPaths.setTestModeEnabled(True)  # so that the user's own settings play no part
+        preferences_path().unlink(missing_ok=True)
         self.application = create_application()
         self.window = MainWindow()
         self.page = self.window.page
@@ -69,12 +72,12 @@ class Probe:
 
         loop, began = QEventLoop(), time.perf_counter()
         self.page.session.racer.finished.connect(loop.quit)
-        self.window.run_action.trigger()
+        self.window.menus.run.trigger()
         loop.exec()
         return time.perf_counter() - began
 
     def close(self) -> None:
-        self.window.close()
+        self.window.quit()
         self.window.wait_for_workers()
 
 
@@ -121,10 +124,9 @@ def measure_start(cache: str) -> dict[str, float]:
 def measure_previews(probe: Probe) -> None:
     """From a change of the blur to the first picture and to the last, on 512×512 RGB."""
     import restorer
-    from restorer.gui.photo.page import PhotoPage
     from restorer.imaging.blurs import Motion
 
-    probe.window.mode_actions[PhotoPage].trigger()
+    probe.window.menus.modes["photo"].trigger()
     page = probe.page = probe.window.page
     with tempfile.TemporaryDirectory() as folder:
         blurred = restorer.degrade("sample:astronaut", noise=0.01, bits=8).pixels
@@ -189,14 +191,14 @@ def main() -> None:
         redraws.append(len(updates) / streamed[-1])
 
         with bystander(floor):
-            probe.window.run_action.trigger()
+            probe.window.menus.run.trigger()
             probe.wait_until_idle()
         gaps.append(probe.longest_gap)
         work.append(probe.longest_work)
 
-        probe.window.run_action.trigger()
+        probe.window.menus.run.trigger()
         probe.wait(lambda: 10 < session.update.comparison.runs[0].iterations < ITERATIONS)
-        probe.window.stop_action.trigger()
+        probe.window.menus.stop.trigger()
         stops.append(probe.wait_until_idle())
     print(f"Longest gap in a three-way run: {milliseconds(gaps)}")
     print(f"  the window's own longest piece of work: {milliseconds(work)}")

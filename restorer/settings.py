@@ -56,6 +56,13 @@ class Settings(BaseModel):
         return type(self)(**(dict(self) | changes))
 
 
+def as_text(value: object) -> str:
+    """A setting's value as it is typed."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "auto" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
+
+
 def look_up(table: Mapping[str, T], name: str, kind: str) -> T:
     """Return the entry called `name`, or say which names there are."""
     try:

@@ -11,7 +11,14 @@ from PySide6.QtGui import (
     QWheelEvent,
 )
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QToolBar
+from PySide6.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+    QTabWidget,
+    QToolBar,
+)
 
 PATIENCE = 120_000  # the first test compiles
 LEFT, NO_BUTTON, NO_KEY = (
@@ -42,7 +49,7 @@ class Driver:
 
     @property
     def panes(self):
-        return self.page.results.panes.panes
+        return self.page.results.stage.panes.panes
 
     @property
     def runs(self):
@@ -54,21 +61,35 @@ class Driver:
     def settle(self):
         self.wait(lambda: not any(worker.busy for worker in self.page.workers))
 
+    def reveal(self, widget):
+        """Go to the tab that holds it."""
+        for tabs in self.window.findChildren(QTabWidget):
+            for place in range(tabs.count()):
+                if tabs.widget(place).isAncestorOf(widget):
+                    self.qtbot.mouseClick(
+                        tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(place).center()
+                    )
+
     def click(self, widget):
+        self.reveal(widget)
         self.qtbot.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
 
     def press(self, action):
         self.click(self.window.findChild(QToolBar).widgetForAction(action))
 
     def run(self):
-        self.press(self.window.run_action)
+        self.press(self.window.menus.run)
         self.settle()
 
     def type(self, form, name, text, *, enter=True):
-        widget = form.editors[name].widget
+        self.fill(form.editors[name].widget, text, enter=enter)
+
+    def fill(self, widget, text, *, enter=True):
+        self.reveal(widget)
         widget = widget.focusProxy() or widget
         widget.setFocus()
         widget.selectAll()
+        self.qtbot.keyClick(widget, Qt.Key.Key_Delete)
         self.qtbot.keyClicks(widget, text)
         if enter:
             self.qtbot.keyClick(widget, Qt.Key.Key_Return)
@@ -80,8 +101,22 @@ class Driver:
         box.setCurrentIndex(box.findData(data))
         box.activated.emit(box.currentIndex())
 
+    def click_variant(self, place, *, on_box=False):
+        view = self.controls.variants.list
+        self.reveal(view)
+        row = view.visualItemRect(view.item(place))
+        position = QPoint(row.left() + 9, row.center().y()) if on_box else row.center()
+        self.qtbot.mouseClick(view.viewport(), LEFT, pos=position)
+
+    def titles(self):
+        return [pane.content.title for pane in self.panes[2:]]
+
+    def question(self):
+        boxes = self.window.findChildren(QMessageBox)
+        return " ".join(box.text() for box in boxes if box.isVisible())
+
     def table(self):
-        view = self.page.results.table
+        view = self.page.results.figures.table
         return {
             view.verticalHeaderItem(row).text(): [
                 view.item(row, column).text() if view.item(row, column) else ""
@@ -105,12 +140,14 @@ class Driver:
         self.answer_dialog(path)
         self.wait(lambda: self.page.saved.text() or self.page.errors.text())
 
-    def drop(self, path):
+    def drop(self, path, answer=None):
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path))])
         details = Qt.DropAction.CopyAction, data, LEFT, NO_KEY
         QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(600, 200), *details))
         QApplication.sendEvent(self.window, QDropEvent(QPointF(600, 200), *details))
+        if answer:
+            self.answer_question(answer)
         self.settle()
 
     def mouse(self, view, kind, position, buttons=NO_BUTTON):

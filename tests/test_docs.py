@@ -18,7 +18,9 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/reference.md", "docs/papers.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/reference.md", "docs/papers.md", "docs/experiments.md"]
+)
 def test_commands(command, page):
     lines = re.findall(r"^restorer (.*)$", (ROOT / page).read_text("utf-8"), re.MULTILINE)
     assert lines
@@ -54,6 +56,8 @@ def test_docstring_examples(name):
 def test_links():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            if target.startswith("https:"):
+                continue
             path = page.parent / target if target else page
             assert path.exists()
             assert (

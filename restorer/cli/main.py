@@ -16,6 +16,8 @@ DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 COMMANDS = {
     "restore": "deblur a photograph, finding its blur unless it is given",
     "compare": "degrade pictures, race the variants and print the table",
+    "study": "compare over blurs, noise levels and seeds, or sweep a parameter",
+    "run": "repeat a saved experiment",
     "reproduce": "compute a paper's example and set it beside the printed figures",
     "degrade": "blur a picture and add noise",
 }

@@ -15,9 +15,8 @@ from restorer.files.writing import FORMATS
 IMAGE_HELP = f"a file, or sample:NAME with one of {', '.join(SAMPLES)}"
 
 
-def add_degradation(parser: argparse.ArgumentParser) -> None:
-    """--preset, and the options in `degradation_changes`."""
-    default = PRESETS[DEFAULT_PRESET].degradation
+def add_preset(parser: argparse.ArgumentParser) -> Any:
+    """--preset, in the group that is returned."""
     group = parser.add_argument_group("degradation (the defaults are the preset's)")
     group.add_argument(
         "--preset",
@@ -25,6 +24,12 @@ def add_degradation(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{', '.join(PRESETS)} (default: {DEFAULT_PRESET})",
     )
+    return group
+
+
+def add_degradation(parser: argparse.ArgumentParser) -> None:
+    """--preset, and the options in `degradation_changes`."""
+    default, group = PRESETS[DEFAULT_PRESET].degradation, add_preset(parser)
     group.add_argument("--blur", metavar="SPEC", help=f"{BLUR_USAGE} (default: {default.blur})")
     group.add_argument(
         "--noise",
@@ -32,6 +37,10 @@ def add_degradation(parser: argparse.ArgumentParser) -> None:
         help=f"standard deviation, where white is 1 (default: {default.noise.noise})",
     )
     group.add_argument("--seed", metavar="N", help=f"of the noise (default: {default.noise.seed})")
+    add_camera(group)
+
+
+def add_camera(group: Any) -> None:
     for name, field in Camera.model_fields.items():
         choices = "|".join(get_args(field.annotation)) or "N"
         group.add_argument(f"--{name.replace('_', '-')}", metavar=choices, help=field.description)

@@ -1,6 +1,8 @@
-"""A progress bar that appears only on a terminal."""
+"""Long work in a terminal: a progress bar, and an orderly end on Ctrl-C."""
 
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -17,3 +19,19 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done: bar.update(task, completed=done, total=1.0)
+
+
+@contextmanager
+def interruption() -> Iterator[Callable[[], bool]]:
+    """Yields a function that says whether Ctrl-C was pressed, so that results can be kept."""
+    pressed = threading.Event()
+
+    def on_interrupt(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, previous)  # a second one does not wait
+
+    previous = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield pressed.is_set
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -7,13 +7,13 @@ from restorer.cli.progress import progress_bar
 from restorer.errors import SettingError
 from restorer.experiments.papers import EXAMPLES, compute
 from restorer.experiments.papers.reproduction import report
+from restorer.experiments.saving import saver
 from restorer.settings import look_up
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", metavar="NAME", help="an example; without, list them")
-    results.add_exports(parser)
-    parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
+    results.add_exports(parser, ["table", "history", "plot"])
     parser.epilog = f"examples:\n{_listing('  ')}"
 
 
@@ -37,6 +37,6 @@ def execute(arguments: argparse.Namespace) -> None:
         reproduction = compute(arguments.name)
     try:
         for kind, path in exports.items():
-            getattr(reproduction, f"save_{kind}")(path)
+            saver(reproduction, kind)(path)
     finally:  # a full disk must not cost the figures too
         print(report(reproduction, results.width()))

@@ -5,35 +5,30 @@ import math
 import os
 import shutil
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
 from restorer.errors import SettingError
-from restorer.experiments.exports import HISTORY_SUFFIXES
-from restorer.experiments.plots import PLOT_SUFFIXES
-from restorer.experiments.table_formats import TABLE_FORMATS
+from restorer.experiments.saving import SUFFIXES
 from restorer.files.access import require_suffix, require_writable
 
-_SUFFIXES: dict[str, Collection[str]] = {
-    "table": TABLE_FORMATS,
-    "history": HISTORY_SUFFIXES,
-    "plot": PLOT_SUFFIXES,
-}
+_CONTENTS = {"figure": "figure of the pictures", "history": "figures of every iteration"}
 
 
-def add_exports(group: Any) -> None:
-    """--table, --history and --plot."""
-    for name, suffixes in _SUFFIXES.items():
-        hint = f"save the {name}: {' '.join(suffixes)}"
-        group.add_argument(f"--{name}", type=Path, metavar="FILE", help=hint)
+def add_exports(group: Any, kinds: Iterable[str]) -> None:
+    """--table and the like, and --overwrite."""
+    for kind in kinds:
+        hint = f"save the {_CONTENTS.get(kind, kind)}: {' '.join(SUFFIXES[kind])}"
+        group.add_argument(f"--{kind}", type=Path, metavar="FILE", help=hint)
+    group.add_argument("--overwrite", action="store_true", help="replace files that exist")
 
 
 def exports(arguments: argparse.Namespace) -> dict[str, Path]:
     """The files that were asked for, by kind."""
-    paths = {name: path for name in _SUFFIXES if (path := getattr(arguments, name))}
-    for name, path in paths.items():
-        require_suffix(path, _SUFFIXES[name])
+    paths = {kind: path for kind in SUFFIXES if (path := getattr(arguments, kind, None))}
+    for kind, path in paths.items():
+        require_suffix(path, SUFFIXES[kind])
     return paths
 
 

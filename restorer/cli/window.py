@@ -10,7 +10,9 @@ from restorer.errors import RestorerError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a picture, or sample:NAME")
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="a picture, sample:NAME or an experiment file"
+    )
     parser.add_argument("--version", action="version", version=f"restorer {version('restorer')}")
 
 

@@ -1,7 +1,7 @@
 """Curves as data, which the window and the print figures both draw."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ DASHES: dict[str, tuple[float, ...]] = {"forward": (), "none": (4, 2), "altered"
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """One curve. If `has_ended`, it stopped before the others may, and its end is marked."""
+    """One curve. If it `has_ended` early, its end is marked. `spread` is a band around it."""
 
     label: str
     x: NDArray[Any]
@@ -26,6 +26,9 @@ class Line:
     colour: str
     dashes: tuple[float, ...] = ()
     has_ended: bool = False
+    spread: NDArray[Any] | None = None
+    has_points: bool = False
+    is_faint: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,3 +40,18 @@ class Chart:
     lines: Sequence[Line]
     logarithmic: bool = False
     x_label: str = ITERATION
+
+
+def axis_of(against: str) -> tuple[str, str]:
+    """The history's column for a horizontal axis, and its label."""
+    return ("seconds", "Solver time (s)") if against == "seconds" else ("iteration", ITERATION)
+
+
+def with_pinned(chart: Chart, pinned: Sequence[Chart]) -> Chart:
+    """With the curves of earlier runs on the same picture behind its own."""
+    faint = [
+        replace(line, label=f"{line.label} (pin {number})", is_faint=True)
+        for number, earlier in enumerate((each for each in pinned if each.title == chart.title), 1)
+        for line in earlier.lines
+    ]
+    return replace(chart, lines=[*chart.lines, *faint])

@@ -1,15 +1,17 @@
 """The result of a comparison, and the files that it can be saved as."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from restorer.errors import RestorerWarning
 from restorer.experiments import exports, plots, table_formats
-from restorer.experiments.charts import DASHES, Chart, Line
+from restorer.experiments.charts import Chart, Line, axis_of
 from restorer.experiments.experiment import Experiment
+from restorer.experiments.figure import draw_pictures
 from restorer.experiments.pictures import Degraded
-from restorer.experiments.results import Run, stopped_early
+from restorer.experiments.plan import View
+from restorer.experiments.results import Run, status, stopped_early
 from restorer.experiments.tables import Table, build_table
 from restorer.files.access import PathLike
 from restorer.imaging.kernels import likeness
@@ -25,7 +27,7 @@ class Comparison:
     method replaces an existing file atomically.
 
     Attributes:
-        runs: picture by picture, then by method, then by momentum.
+        runs: picture by picture, in the order of the variants.
         degraded: the pictures that the variants started from.
     """
 
@@ -42,27 +44,42 @@ class Comparison:
         table_formats.save_table(Path(path), self._table(metric).document())
 
     def save_history(self, path: PathLike) -> None:
-        """Write every metric at every iteration as .csv."""
-        exports.save_history(Path(path), self.runs)
+        """Write every metric at every iteration as .csv, .xlsx, .tex or .md."""
+        exports.save_records(Path(path), exports.history_of(self.runs), self._experiment.summary())
 
-    def save_plot(self, path: PathLike, metric: str = "snr") -> None:
-        """Write the curves as .png, .pdf or .svg, with a panel for each picture."""
-        plots.save_plot(Path(path), self._charts(metric))
+    def save_plot(
+        self,
+        path: PathLike,
+        metric: str = "snr",
+        *,
+        against: str = "iterations",
+        scale: str = "auto",
+    ) -> None:
+        """Write the curves as .png, .pdf or .svg, with a panel for each picture.
+
+        They run `against` "iterations" or "seconds", on a `scale` of "auto", "linear" or "log".
+        """
+        plots.save_plot(Path(path), self._charts(View(metric=metric, against=against, scale=scale)))
+
+    def save_figure(self, path: PathLike) -> None:
+        """Write the original, degraded and restored pictures as one .png, .pdf or .svg."""
+        plots.save_drawing(Path(path), draw_pictures(self.degraded, self.runs, None))
 
     def save_pictures(self, folder: PathLike) -> None:
         """Write the degraded and the restored pictures into a folder, which is made if need be."""
         for note in exports.save_pictures(Path(folder), self.degraded, self.runs):
             warnings.warn(note, RestorerWarning, stacklevel=2)
 
-    def _charts(self, name: str) -> list[Chart]:
-        metric = look_up(METRICS, name, "metric")
+    def _charts(self, view: View) -> list[Chart]:
+        (key, axis), metric = axis_of(view.against), view.measure
         lines: dict[str, list[Line]] = {}
         for run in self.runs:
-            dashes = DASHES[run.momentum] if run._variant.method.has_momentum else ()
-            points = run.history["iteration"], run.history[metric.key]
-            line = Line(run.label, *points, run._variant.colour, dashes, stopped_early(run))
+            points, entry = (run.history[key], run.history[metric.key]), run._entry
+            line = Line(run.label, *points, entry.colour, entry.dashes, stopped_early(run))
             lines.setdefault(run.image, []).append(line)
-        return [Chart(image, metric.label, own, metric.logarithmic) for image, own in lines.items()]
+        return [
+            Chart(name, metric.label, own, view.logarithmic, axis) for name, own in lines.items()
+        ]
 
     def _table(self, metric: str) -> Table:
         return build_table(self.runs, self._experiment, look_up(METRICS, metric, "metric"))
@@ -73,13 +90,13 @@ def progress(comparison: Comparison) -> float:
     experiment = comparison._experiment
     limit = experiment.stopping.iterations
     done = sum(limit if run.stop_reason else run.iterations for run in comparison.runs)
-    return done / (limit * len(experiment.variants) * len(comparison.degraded))
+    return done / (limit * len(experiment.entries) * len(comparison.degraded))
 
 
 def estimates(comparison: Comparison, *, failed_only: bool = False) -> list[str]:
     """A sentence for each picture whose kernel was estimated."""
     sentences = []
-    firsts = comparison.runs[:: len(comparison._experiment.variants)]
+    firsts = comparison.runs[:: len(comparison._experiment.entries)]
     for run, picture in zip(firsts, comparison.degraded, strict=False):
         if run._finding and not run._finding.has_blur:
             sentences.append(f"No blur was found in {run.image}, so the variants assume none.")
@@ -89,6 +106,26 @@ def estimates(comparison: Comparison, *, failed_only: bool = False) -> list[str]
                 f"with the true kernel is {likeness(run.kernel, picture.kernel):.2f}."
             )
     return sentences
+
+
+def remarks(comparison: Comparison) -> list[str]:
+    """What a reader of the figures should know."""
+    stops = [f"{r.image}, {r.label}: {status(r)}." for r in comparison.runs if stopped_early(r)]
+    return [*comparison._experiment.breaches(), *estimates(comparison), *stops]
+
+
+def relabelled(comparison: Comparison, experiment: Experiment) -> Comparison | None:
+    """The same runs for an experiment that only renames, hides, copies or drops variants."""
+    old, unset = comparison._experiment, dict.fromkeys(["variants", "entries"])
+    if vars(experiment) | unset != vars(old) | unset:
+        return None
+    runs = {(run.image, run._entry.variant.recipe): run for run in comparison.runs}
+    images = dict.fromkeys(run.image for run in comparison.runs)
+    wanted = [(image, entry) for image in images for entry in experiment.entries]
+    if any((image, entry.variant.recipe) not in runs for image, entry in wanted):
+        return None
+    kept = (replace(runs[image, entry.variant.recipe], _entry=entry) for image, entry in wanted)
+    return Comparison(tuple(kept), comparison.degraded, experiment)
 
 
 def divergence(comparison: Comparison) -> str | None:

@@ -1,20 +1,21 @@
 """Everything that determines a comparison, apart from the pictures."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Literal
 
-from restorer.experiments.charts import COLOURS
+from restorer.errors import SettingError
 from restorer.experiments.methods import require_solvable
+from restorer.experiments.variants import Entry, Variant, entries_of
 from restorer.imaging.blurs import Blur
 from restorer.imaging.observation import NoiseModel
-from restorer.imaging.priors import Prior
 from restorer.imaging.problems.image_problem import BLUR_LIPSCHITZ
-from restorer.settings import Settings, setting
+from restorer.settings import Settings, as_text, setting
 from restorer.solvers import Method
 from restorer.solvers.loop import Stopping
 from restorer.solvers.method import all_breaches
-from restorer.solvers.momentum import MOMENTA, NONE, Momentum
 
 
 class Noise(Settings):
@@ -69,62 +70,54 @@ class Degradation:
 
 
 @dataclass(frozen=True)
-class Variant:
-    """One runner in the race. Its label and colour are the same in the window and in exports."""
-
-    method: Method
-    momentum: Momentum
-    label: str
-    colour: str
-
-
-@dataclass(frozen=True)
 class Experiment:
-    """Each method runs with each momentum."""
+    """All variants start from the same degraded picture, and stop by the same rule."""
 
     degradation: Degradation
-    methods: tuple[Method, ...]
-    momenta: tuple[Momentum, ...]
-    prior: Prior
+    variants: tuple[Variant, ...]
     stopping: Stopping
     starting_points: StartingPoints
     estimate_kernel: bool = False
 
     def __post_init__(self) -> None:
-        for method in self.methods:
-            require_solvable(method, self.prior, self.degradation.camera.noise_model)
+        if all(variant.hidden for variant in self.variants):
+            raise SettingError("At least one variant must be ticked, and not hidden.")
+        for each in (variant for variant in self.variants if not variant.hidden):
+            require_solvable(each.method, each.prior, self.degradation.camera.noise_model)
 
-    @property
-    def variants(self) -> list[Variant]:
-        variants = []
-        for place, method in enumerate(self.methods):
-            for momentum in self.momenta if method.has_momentum else [NONE]:
-                label, shade = f"{method.title}, {momentum.title.lower()}", place
-                if not method.has_momentum:
-                    label = method.title
-                elif len(self.methods) == 1:
-                    label, shade = momentum.title, list(MOMENTA).index(momentum.name)
-                variants.append(Variant(method, momentum, label, COLOURS[shade % len(COLOURS)]))
-        return variants
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """The variants that run. Hiding one changes no other's label or colour."""
+        return [entry for entry in entries_of(self.variants) if not entry.variant.hidden]
 
     def breaches(self) -> list[str]:
         """A sentence for each condition of a convergence theorem that the settings break."""
-        camera = self.degradation.camera
-        is_gradient = self.prior.has_gradient_form(camera.borders == "periodic", camera.noise_model)
-        return [breach for method in self.methods for breach in _breaches(method, is_gradient)]
+        form = self.degradation.camera.borders == "periodic", self.degradation.camera.noise_model
+        shown = (variant for variant in self.variants if not variant.hidden)
+        lists = (_breaches(each.method, each.prior.has_gradient_form(*form)) for each in shown)
+        return list(dict.fromkeys(chain.from_iterable(lists)))
 
-    def summary(self) -> dict[str, str]:
-        """Every setting as text, for the record in an export."""
+    def summary(self, entries: Sequence[Entry] | None = None) -> dict[str, str]:
+        """Every setting as text, for the record in an export. What variants share stands once."""
         values = {"blur": self.degradation.blur, **dict(self.degradation.noise)}
         values |= dict(self.degradation.camera)
         values |= {"kernel": "estimated"} if self.estimate_kernel else {}
-        values |= {"prior": self.prior.name, **dict(self.prior)}
         values |= dict(self.stopping) | dict(self.starting_points)
-        for method in self.methods:
-            values |= {f"{method.name} {name}": value for name, value in method}
-        return {name: "auto" if value is None else str(value) for name, value in values.items()}
+        by_name: dict[str, dict[str, object]] = {}
+        for entry in entries or self.entries:
+            variant, method = entry.variant, entry.variant.method
+            own = {"method": method.name, "momentum": variant.acting_momentum.name}
+            own |= {"prior": variant.prior.name, **dict(variant.prior)} if variant.has_prior else {}
+            for name, value in (own | {f"{method.name} {key}": v for key, v in method}).items():
+                by_name.setdefault(name, {})[entry.label] = value
+        for name, by_label in by_name.items():
+            if len(set(by_label.values())) == 1:
+                values[name] = next(iter(by_label.values()))
+            else:
+                values |= {f"{name} of {label}": value for label, value in by_label.items()}
+        return {name: as_text(value) for name, value in values.items()}
 
 
-@lru_cache(maxsize=32)  # the window asks again at every move of a slider
+@lru_cache(maxsize=64)  # the window asks again at every move of a slider
 def _breaches(method: Method, is_gradient: bool) -> list[str]:
     return all_breaches(method, BLUR_LIPSCHITZ, is_gradient)

@@ -1,57 +1,95 @@
 """Saving the histories and the pictures of a comparison."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from restorer.experiments.experiment import Variant
+from numpy.typing import NDArray
+
+from restorer.experiments.grid import ABSENT, Cell, Column, Document, Grid, Row
 from restorer.experiments.pictures import Degraded, Original
 from restorer.experiments.results import Run
-from restorer.experiments.table_formats import csv_bytes, csv_number, csv_text
-from restorer.files.access import make_folder, replacing, require_suffix
+from restorer.experiments.table_formats import csv_bytes, csv_number, csv_text, save_table
+from restorer.experiments.variants import Entry, Variant
+from restorer.files.access import make_folder, replacing
 from restorer.files.image import FLOAT_DEPTH
 from restorer.files.writing import save_image
 from restorer.imaging.metrics import METRICS
 
-HISTORY_SUFFIXES = (".csv",)
+Record = Sequence[str | float | None]
+
+_MEASURED = ("iteration", *(metric.key for metric in METRICS.values()), "seconds")
+HISTORY_HEADINGS = (
+    *("image", "method", "momentum", *_MEASURED),
+    *("range", "ssim_crop", "stop_reason", "prior", "variant"),
+)
 
 
-def save_history(path: Path, runs: Sequence[Run]) -> None:
-    """One row for each run and iteration, iteration 0 being the degraded picture."""
-    save_rows(path, _history_rows(runs))
-
-
-def save_rows(path: Path, rows: Iterable[Sequence[object]]) -> None:
-    """Write a history of any kind."""
-    require_suffix(path, HISTORY_SUFFIXES)
-    with replacing(path) as file:
-        file.write(csv_bytes(rows))
-
-
-def _history_rows(runs: Sequence[Run]) -> Iterator[list[object]]:
-    yield ["image", "method", "momentum", *runs[0].history, "range", "ssim_crop", "stop_reason"]
+def history_of(runs: Sequence[Run]) -> Iterator[Record]:
+    """The headings, then one row for each run and iteration, 0 being the degraded picture."""
+    yield HISTORY_HEADINGS
     for run in runs:
-        image = csv_text(run.image)
-        scope = csv_number(run._original.white), METRICS["ssim"].crop
-        for n, values in enumerate(zip(*run.history.values(), strict=True)):
-            reason = run.stop_reason if n == run.iterations else None
-            yield [image, run.method, run.momentum, *map(csv_number, values), *scope, reason]
+        yield from history_rows(
+            run._original, run._entry.variant, run.label, run.history, run.stop_reason
+        )
 
 
-def picture_path(folder: Path, original: Original, variant: Variant | None) -> Path:
+def history_rows(
+    original: Original,
+    variant: Variant,
+    label: str,
+    history: Mapping[str, NDArray[Any]],
+    stop_reason: str | None,
+) -> Iterator[Record]:
+    names = original.name, variant.method.name, variant.acting_momentum.name
+    scope, last = (original.white, METRICS["ssim"].crop), history["iteration"][-1]
+    prior = variant.prior.name if variant.has_prior else None
+    for values in zip(*(history[key].tolist() for key in _MEASURED), strict=True):
+        yield [*names, *values, *scope, stop_reason if values[0] == last else None, prior, label]
+
+
+def save_records(path: Path, records: Iterable[Record], settings: Mapping[str, str]) -> None:
+    """Write a history, whose first record is its headings, in any of the tables' formats."""
+    if path.suffix.lower() == ".csv":  # row by row, as it may be long
+        with replacing(path) as file:
+            file.write(csv_bytes(list(map(_csv_field, record)) for record in records))
+        return
+    (corner, *headings), *body = records
+    columns = [Column("", str(name), str(name)) for name in headings]
+    rows = [Row(str(name), list(map(_cell, values))) for name, *values in body]
+    save_table(
+        path, Document([Grid("History", "Every iteration", str(corner), columns, rows)], settings)
+    )
+
+
+def _csv_field(value: str | float | None) -> object:
+    if isinstance(value, str):
+        return csv_text(value)
+    return value if isinstance(value, int) else csv_number(value)
+
+
+def _cell(value: str | float | None) -> Cell:
+    if isinstance(value, str):
+        return Cell(str(value))
+    if value is None or math.isnan(value):
+        return ABSENT
+    return Cell(str(value) if isinstance(value, int) else f"{value:.6g}", value)
+
+
+def picture_path(folder: Path, original: Original, entry: Entry | None) -> Path:
     """Where a variant's result goes, or with None the degraded picture."""
-    role = f"{variant.method.name}_{variant.momentum.name}" if variant else "degraded"
+    role = entry.stem if entry else "degraded"
     suffix = ".tif" if original.image.depth == FLOAT_DEPTH else ".png"
     return folder / f"{original.name}_{role}{suffix}"
 
 
 def picture_paths(
-    folder: Path, originals: Sequence[Original], variants: Sequence[Variant]
+    folder: Path, originals: Sequence[Original], entries: Sequence[Entry]
 ) -> list[Path]:
     """Every file that `save_pictures` will write."""
-    return [
-        picture_path(folder, each, variant) for each in originals for variant in (None, *variants)
-    ]
+    return [picture_path(folder, each, entry) for each in originals for entry in (None, *entries)]
 
 
 def save_pictures(folder: Path, degraded: Sequence[Degraded], runs: Sequence[Run]) -> list[str]:
@@ -59,10 +97,10 @@ def save_pictures(folder: Path, degraded: Sequence[Degraded], runs: Sequence[Run
     make_folder(folder)
     pictures = [
         *((picture._source, None, picture.pixels) for picture in degraded),
-        *((run._original, run._variant, run.pixels) for run in runs),
+        *((run._original, run._entry, run.pixels) for run in runs),
     ]
     notes = []
-    for original, variant, pixels in pictures:
+    for original, entry, pixels in pictures:
         image = replace(original.image, pixels=pixels)
-        notes += save_image(picture_path(folder, original, variant), image)
+        notes += save_image(picture_path(folder, original, entry), image)
     return list(dict.fromkeys(notes))

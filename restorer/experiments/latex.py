@@ -22,22 +22,28 @@ _MATHS = {
     "ε": r"\varepsilon",
     "λ": r"\lambda",
 }
+_ROWS_ON_A_PAGE = 50
 _GREEK = "αβγδζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ"
 # What pdfLaTeX's default fonts can set.
-_LATIN = re.compile(r"[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĆćČčĞğŁłŃńŐőŒœŘřŚśŞşŠšŰűŹźŻżŽž°–—‘’“”…]")
+_LATIN = re.compile(r"[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĆćČčĞğŁłŃńŐőŒœŘřŚśŞşŠšŢţĂăŰűŹźŻżŽž°–—‘’“”…]")
 
 
 def as_latex(document: Document) -> bytes:
     """One `tabular` for each grid, after the settings as comments."""
     settings = (f"{name} = {value}" for name, value in document.settings.items())
-    lines = [*map(_comment, [r"Needs \usepackage{booktabs}.", *settings])]
+    is_long = any(len(grid.rows) > _ROWS_ON_A_PAGE for grid in document.grids)
+    lines = [
+        *map(_comment, [rf"Needs \usepackage{{booktabs{',longtable' * is_long}}}.", *settings])
+    ]
     for place, grid in enumerate(document.grids):
         lines += ["", r"\bigskip"] * (place > 0) + [_comment(grid.caption), *_tabular(grid)]
     return "\n".join([*lines, ""]).encode()
 
 
 def _comment(text: str) -> str:
-    return f"% {' '.join(text.split())}"
+    """TeX reads ^^M as the end of a line, and refuses control characters, even here."""
+    printable = "".join(each if each.isprintable() else " " for each in text)
+    return f"% {printable.replace('^^', '^ ^')}"
 
 
 def _tabular(grid: Grid) -> Iterator[str]:
@@ -47,11 +53,16 @@ def _tabular(grid: Grid) -> Iterator[str]:
         rules.append(rf"\cmidrule(lr){{{first}-{first + span - 1}}}")
         first += span
     corner = "$n$" if grid.corner == "n" else _leading(grid.corner)
-    yield rf"\begin{{tabular}}{{{'r' * (len(grid.columns) + 1)}}}"
-    yield from (r"\toprule", _line(["", *spans]), " ".join(rules))
+    # A table that would overflow its page must be able to break.
+    kind = "longtable" if len(grid.rows) > _ROWS_ON_A_PAGE else "tabular"
+    yield from (rf"\begin{{{kind}}}{{{'r' * (len(grid.columns) + 1)}}}", r"\toprule")
+    if grid.is_grouped:
+        yield from (_line(["", *spans]), " ".join(rules))
     yield from (_line([corner, *(escaped(each.heading) for each in grid.columns)]), r"\midrule")
-    yield from map(_row, (*grid.rows, *grid.footers))
-    yield from (r"\bottomrule", r"\end{tabular}")
+    yield from [r"\endhead"] * (kind == "longtable")
+    yield from map(_row, grid.rows)
+    yield from (_line([_leading(str(row.name)), *map(_remark, row.cells)]) for row in grid.footers)
+    yield from (r"\bottomrule", rf"\end{{{kind}}}")
 
 
 def _row(row: Row) -> str:
@@ -66,6 +77,12 @@ def _leading(text: str) -> str:
 def _cell(cell: Cell) -> str:
     text = "--" if cell == ABSENT else escaped(cell.text)
     return rf"\textbf{{{text}}}" if cell.is_best else text
+
+
+def _remark(cell: Cell) -> str:
+    """Small and on two lines, or it would set the column's width."""
+    lines = (escaped(line) for line in cell.text.replace(" at ", "\nat ").splitlines())
+    return r"{\scriptsize\shortstack[r]{" + r"\\".join(lines) + "}}"
 
 
 def _line(cells: Iterable[str]) -> str:

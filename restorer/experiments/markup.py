@@ -19,7 +19,8 @@ def table(grid: Grid) -> str:
     right = ' align="right"'
     groups = [element("th", label, f' colspan="{span}"') for label, span in grid.groups()]
     headings = [grid.corner, *(column.heading for column in grid.columns)]
-    rows = [["<th></th>", *groups], [element("th", heading, right) for heading in headings]]
+    rows = [["<th></th>", *groups]] * grid.is_grouped
+    rows += [[element("th", heading, right) for heading in headings]]
     rows += [
         [element("th", r.name, right), *map(_cell, r.cells)] for r in (*grid.rows, *grid.footers)
     ]

@@ -25,6 +25,14 @@ from restorer.imaging.pixels import Pixels, fill_missing, white_level
 Source = PathLike | Image | NDArray[np.generic]
 
 
+@dataclass(frozen=True)
+class Picture:
+    """A path or `sample:NAME`, and the page to read."""
+
+    source: str
+    page: int = 1
+
+
 @dataclass(frozen=True, eq=False)
 class Original:
     """A sharp picture whose pixels are all finite."""
@@ -74,11 +82,20 @@ def load_original(source: Source, page: int = 1) -> Original:
     return Original(name, replace(image, pixels=pixels, notes=tuple(notes)), white_level(pixels))
 
 
-def load_originals(sources: Iterable[Source], page: int = 1) -> list[Original]:
-    """Load every picture before any work starts, and make their names distinct."""
+def load_originals(sources: Iterable[Source]) -> list[Original]:
+    """Load every picture before any work starts."""
+    return named_apart(map(load_original, sources))
+
+
+def load_pictures(pictures: Iterable[Picture]) -> list[Original]:
+    """Like `load_originals`, each at its own page."""
+    return named_apart(load_original(each.source, each.page) for each in pictures)
+
+
+def named_apart(loaded: Iterable[Original]) -> list[Original]:
+    """With a number after each name that came before."""
     originals: dict[str, Original] = {}
-    for source in sources:
-        original = load_original(source, page)
+    for original in loaded:
         name, copy = original.name, 1
         while name.casefold() in originals:
             copy += 1

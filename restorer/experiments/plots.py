@@ -1,5 +1,6 @@
 """Charts as a figure for print."""
 
+import io
 import math
 import warnings
 from collections.abc import Sequence
@@ -19,10 +20,31 @@ _MOST_INSIDE_LEGEND = 4
 
 
 def save_plot(path: Path, charts: Sequence[Chart]) -> None:
-    """One panel for each chart."""
+    save_drawing(path, draw_charts(charts))
+
+
+def save_drawing(path: Path, figure: Any) -> None:
+    """Write the format that the name ends in."""
+    content = drawing_bytes(figure, require_suffix(path, PLOT_SUFFIXES))
+    with replacing(path) as file:
+        file.write(content)
+
+
+def drawing_bytes(figure: Any, suffix: str) -> bytes:
+    import matplotlib
+
+    content = io.BytesIO()
+    # Journals refuse the Type 3 fonts that Matplotlib would embed.
+    with warnings.catch_warnings(), matplotlib.rc_context({"pdf.fonttype": 42}):
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figure.savefig(content, format=suffix[1:], dpi=200)
+    return content.getvalue()
+
+
+def draw_charts(charts: Sequence[Chart]) -> Any:
+    """A figure with one panel for each chart."""
     from matplotlib.figure import Figure
 
-    suffix = require_suffix(path, PLOT_SUFFIXES)
     down = math.ceil(len(charts) / _PANELS_ACROSS)
     across = math.ceil(len(charts) / down)
     is_crowded = any(len(chart.lines) > _MOST_INSIDE_LEGEND for chart in charts)
@@ -30,9 +52,7 @@ def save_plot(path: Path, charts: Sequence[Chart]) -> None:
     figure = Figure((width * across, _PANEL_INCHES[1] * down), layout="constrained")
     for place, chart in enumerate(charts, 1):
         _draw(figure.add_subplot(down, across, place), chart, is_crowded)
-    with replacing(path) as file, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-        figure.savefig(file, format=suffix[1:], dpi=200)
+    return figure
 
 
 def _draw(axes: Any, chart: Chart, is_crowded: bool) -> None:
@@ -41,9 +61,13 @@ def _draw(axes: Any, chart: Chart, is_crowded: bool) -> None:
     handles = []
     for line in chart.lines:
         style = {"color": line.colour, "linestyle": (0, line.dashes) if line.dashes else "-"}
-        handles += axes.plot(line.x, line.y, **style)
+        marker, alpha = "." if line.has_points else "", 0.3 if line.is_faint else 1
+        handles += axes.plot(line.x, line.y, marker=marker, alpha=alpha, **style)
+        if line.spread is not None:
+            edges = line.y - line.spread, line.y + line.spread
+            axes.fill_between(line.x, *edges, color=line.colour, alpha=0.15, linewidth=0)
         if line.has_ended:
-            axes.plot(line.x[-1:], line.y[-1:], "o", color=line.colour, markersize=4)
+            axes.plot(line.x[-1:], line.y[-1:], "o", color=line.colour, markersize=4, alpha=alpha)
     if chart.logarithmic and any(np.any(line.y > 0) for line in chart.lines):
         axes.set_yscale("log", nonpositive="mask")
     axes.set_title(chart.title, parse_math=False)

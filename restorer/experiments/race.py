@@ -7,10 +7,11 @@ import numpy as np
 from restorer.deblur.blind.finding import Finding
 from restorer.deblur.blind.search import searching
 from restorer.experiments.comparison import Comparison
-from restorer.experiments.experiment import Experiment, Variant
+from restorer.experiments.experiment import Experiment
 from restorer.experiments.methods import load_compiled_code, pose
 from restorer.experiments.pictures import Degraded
 from restorer.experiments.results import Run
+from restorer.experiments.variants import Entry
 from restorer.fast.arrays import Array
 from restorer.imaging.kernels import Kernel, aligned
 from restorer.imaging.metrics import METRICS, Reference
@@ -57,41 +58,44 @@ def starting_points(problem: ImageProblem, experiment: Experiment) -> Start:
     return Start(problem.start, points[choice.previous], points[choice.anchor])
 
 
+class Track:
+    """One degraded picture, with its kernel found if need be, on which variants can run."""
+
+    def __init__(
+        self, picture: Degraded, experiment: Experiment, cancelled: Callable[[], bool]
+    ) -> None:
+        self._picture, self._experiment, self._cancelled = picture, experiment, cancelled
+        self._kernel, self._finding = picture.kernel, None
+        if experiment.estimate_kernel:
+            self._kernel, self._finding = _estimated(picture, cancelled)
+        self._observation = observe(picture, self._kernel, experiment)
+        self._reference = Reference(to_planes(picture.original), self._observation.white)
+        self._loaded: set[tuple[object, ...]] = set()
+
+    def run(self, entry: Entry) -> Iterator[Run]:
+        """The variant's state at the start and after every iteration."""
+        method, prior = entry.variant.method, entry.variant.prior
+        if (method, prior) not in self._loaded:  # or compiling would count as the variant's time
+            self._loaded.add((method, prior))
+            load_compiled_code(method, prior, self._observation)
+        problem = pose(method, prior, self._observation)
+        start = starting_points(problem, self._experiment)
+
+        def measure(point: Array) -> dict[str, float]:
+            scores = self._reference.scores(np.ascontiguousarray(problem.picture(point)))
+            return scores | {"objective": problem.objective(point)}
+
+        iterates = method.iterates(problem, start, entry.variant.acting_momentum)
+        steps = loop.run(start.point, iterates, self._experiment.stopping, measure, self._cancelled)
+        setting = entry, self._picture._source, self._kernel, self._finding
+        for step, history in _recorded(steps):
+            yield Run(step.stop_reason, from_planes(problem.picture(step.point)), history, *setting)
+
+
 def _rounds(
     picture: Degraded, experiment: Experiment, cancelled: Callable[[], bool]
 ) -> Iterator[tuple[Run, ...]]:
-    kernel, finding = picture.kernel, None
-    if experiment.estimate_kernel:
-        kernel, finding = _estimated(picture, cancelled)
-    observation = observe(picture, kernel, experiment)
-    reference = Reference(to_planes(picture.original), observation.white)
-
-    def runner(variant: Variant) -> Iterator[Run]:
-        problem = pose(variant.method, experiment.prior, observation)
-        start = starting_points(problem, experiment)
-
-        def measure(point: Array) -> dict[str, float]:
-            scores = reference.scores(np.ascontiguousarray(problem.picture(point)))
-            return scores | {"objective": problem.objective(point)}
-
-        iterates = variant.method.iterates(problem, start, variant.momentum)
-        steps = loop.run(start.point, iterates, experiment.stopping, measure, cancelled)
-        for step, history in _recorded(steps):
-            pixels = from_planes(problem.picture(step.point))
-            yield Run(
-                variant.label,
-                step.stop_reason,
-                pixels,
-                history,
-                variant,
-                picture._source,
-                kernel,
-                finding,
-            )
-
-    for method in experiment.methods:  # or compiling would count as a variant's time
-        load_compiled_code(method, experiment.prior, observation)
-    runners = [runner(variant) for variant in experiment.variants]
+    runners = list(map(Track(picture, experiment, cancelled).run, experiment.entries))
     runs = tuple(next(each) for each in runners)
     yield runs
     while not all(run.stop_reason for run in runs):

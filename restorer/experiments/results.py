@@ -7,8 +7,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from restorer.deblur.blind.finding import Finding
-from restorer.experiments.experiment import Variant
 from restorer.experiments.pictures import Original
+from restorer.experiments.variants import Entry
 from restorer.imaging.kernels import Kernel
 from restorer.imaging.pixels import Pixels
 from restorer.solvers.loop import StopReason
@@ -29,14 +29,17 @@ class Run:
         stop_reason: "converged", "iteration limit", "diverged" or "cancelled"; None if running.
     """
 
-    label: str
     stop_reason: StopReason | None
     pixels: Pixels = field(repr=False)
     history: Mapping[str, NDArray[Any]] = field(repr=False)
-    _variant: Variant = field(repr=False)
+    _entry: Entry = field(repr=False)
     _original: Original = field(repr=False)
     kernel: Kernel = field(repr=False)
     _finding: Finding | None = field(repr=False)
+
+    @property
+    def label(self) -> str:
+        return self._entry.label
 
     @property
     def image(self) -> str:
@@ -44,11 +47,11 @@ class Run:
 
     @property
     def method(self) -> str:
-        return self._variant.method.name
+        return self._entry.variant.method.name
 
     @property
     def momentum(self) -> str:
-        return self._variant.momentum.name
+        return self._entry.variant.acting_momentum.name
 
     @property
     def iterations(self) -> int:

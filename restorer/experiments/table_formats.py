@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
+from restorer.errors import RestorerError
 from restorer.experiments import latex
 from restorer.experiments.grid import ABSENT, Cell, Document, Grid
 from restorer.files.access import replacing, require_suffix
@@ -50,7 +51,16 @@ def _text_block(grid: Grid) -> list[str]:
         rules.append("-" * len(labels[-1]))
         first += span
     head, *body = (_GAP.join(map(str.rjust, line, widths)) for line in lines)
+    if not grid.is_grouped:
+        return [head, _GAP.join("-" * width for width in widths), *body]
     return [_GAP.join(labels).rstrip(), head, _GAP.join(rules), *body]
+
+
+def as_tabbed(grid: Grid) -> str:
+    """For pasting into a spreadsheet."""
+    return "".join(
+        "\t".join(map(" ".join, map(str.split, row))) + "\n" for row in _csv_rows(Document([grid]))
+    )
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
@@ -76,7 +86,7 @@ def _csv_rows(document: Document) -> Iterator[list[str]]:
             return csv_number(cell.value)
         return "" if cell == ABSENT else csv_text(cell.text)
 
-    for place, grid in enumerate(document.grids):
+    for place, grid in enumerate(grid.numeric() for grid in document.grids):
         if len(document.grids) > 1:
             yield from [[], [csv_text(grid.caption)]][place == 0 :]
         yield [csv_text(grid.corner), *(csv_text(column.key) for column in grid.columns)]
@@ -89,7 +99,8 @@ def _as_markdown(document: Document) -> bytes:
         return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", " ".join(str(text).split()))
 
     def field(cell: Cell) -> str:
-        return "–" if cell == ABSENT else escaped(cell.text)
+        text = "–" if cell == ABSENT else escaped(cell.text)
+        return f"**{text}**" if cell.is_best else text
 
     lines = []
     for grid in document.grids:
@@ -108,27 +119,30 @@ def _as_workbook(document: Document) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "align": "right"})
-        for grid in document.grids:
-            sheet = book.add_worksheet(grid.name)
+        for grid in (grid.numeric() for grid in document.grids):
+            sheet, top = book.add_worksheet(grid.name), int(grid.is_grouped)
             rows = [*grid.rows, *grid.footers]
+            if len(rows) + 2 > sheet.xls_rowmax or len(grid.columns) >= sheet.xls_colmax:
+                raise RestorerError("This table is too large for a workbook; save it as .csv.")
             # `write_string` is the only call that never takes text for a formula or a link.
-            for line, name in enumerate([grid.corner, *(row.name for row in rows)], 1):
+            for line, name in enumerate([grid.corner, *(row.name for row in rows)], top):
                 write = sheet.write_string if isinstance(name, str) else sheet.write_number
                 write(line, 0, name, bold)
             for place, column in enumerate(grid.columns, 1):
                 sheet.write_string(0, place, column.group, bold)
-                sheet.write_string(1, place, column.heading, bold)
+                sheet.write_string(top, place, column.heading, bold)
                 digits = format(0, column.number_format).upper()
                 digits = "General" if column.number_format == "g" else digits
-                style = book.add_format({"num_format": digits, "align": "right"})
-                for line, cell in enumerate((row.cells[place - 1] for row in rows), 2):
+                plain = {"num_format": digits, "align": "right"}
+                styles = [book.add_format(plain | {"bold": is_best}) for is_best in (False, True)]
+                for line, cell in enumerate((row.cells[place - 1] for row in rows), top + 1):
                     if cell.value is not None and math.isfinite(cell.value):
-                        sheet.write_number(line, place, cell.value, style)
+                        sheet.write_number(line, place, cell.value, styles[cell.is_best])
                     elif cell != ABSENT:
-                        sheet.write_string(line, place, cell.text, style)
+                        sheet.write_string(line, place, cell.text, styles[0])
             sheet.set_column(1, len(grid.columns), 14)
             sheet.autofit()
-            sheet.freeze_panes(2, 1)
+            sheet.freeze_panes(top + 1, 1)
         settings = book.add_worksheet("Settings")
         captions = {"metric" if g.name == "Table" else g.name: g.caption for g in document.grids}
         for line, (name, value) in enumerate({**captions, **document.settings}.items()):

@@ -1,12 +1,11 @@
 """The paper's table: a row for every tenth iteration, a column for each variant and picture."""
 
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from restorer.experiments.experiment import Experiment
-from restorer.experiments.grid import ABSENT, Cell, Column, Document, Grid, Row
+from restorer.experiments.grid import ABSENT, Cell, Column, Document, Grid, Row, best_marked
 from restorer.experiments.results import Run, status, stopped_early
 from restorer.imaging.metrics import Metric
 
@@ -47,8 +46,12 @@ class Table:
             key = f"{run.label} {run.image} {metric.key}{scope}"
             return Column(run.label, run.image, key, metric.number_format)
 
-        images = [run.image for run in self.runs]
-        rows = [Row(name, cells_of(values, images, metric)) for name, values in self.rows()]
+        images, rows = [run.image for run in self.runs], []
+        for name, values in self.rows():
+            cells = [ABSENT if v is None else Cell(metric.text(v), v) for v in values]
+            rows.append(
+                Row(name, best_marked(cells, images, metric.number_format, metric.lower_is_better))
+            )
         stops = [Row("stop", [Cell(status(run)) for run in self.runs])] * self.stopped_early
         return Grid("Table", self.caption(), "n", [*map(column, self.runs)], rows, stops)
 
@@ -60,20 +63,6 @@ class Table:
         whites = dict.fromkeys(f"{run._original.white:g}" for run in self.runs)
         scope = f"; range {', '.join(whites)}" if self.metric.needs_range else ""
         return f"{self.metric.label} after n iterations: {self.metric.definition}{scope}"
-
-
-def cells_of(values: Sequence[float | None], contests: Sequence[str], metric: Metric) -> list[Cell]:
-    """The best of each contest is marked, as far as the printed digits tell, unless all tie."""
-    entries: dict[str, set[float]] = {contest: set() for contest in contests}
-    for value, contest in zip(values, contests, strict=True):
-        if value is not None and not math.isnan(value):
-            entries[contest].add(float(metric.text(value)))
-    choose = min if metric.lower_is_better else max
-    best = {name: metric.text(choose(each)) for name, each in entries.items() if len(each) > 1}
-    return [
-        ABSENT if value is None else Cell(text := metric.text(value), value, text == best.get(name))
-        for value, name in zip(values, contests, strict=True)
-    ]
 
 
 def build_table(runs: Sequence[Run], experiment: Experiment, metric: Metric) -> Table:

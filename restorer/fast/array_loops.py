@@ -53,3 +53,14 @@ def shrink(tickets: Tickets, out: Array, x: Array, threshold: np.float32) -> Non
             return
         for i in range(first, last):
             out[i] = x[i] - min(max(x[i], -threshold), threshold)
+
+
+@compiled
+def to_bytes(tickets: Tickets, out: Any, x: Array, gain: np.float32) -> None:
+    half, zero, top = np.float32(0.5), np.float32(0), np.float32(255)
+    while True:
+        first, last = _next_span(tickets, out.size)
+        if first >= last:
+            return
+        for i in range(first, last):
+            out[i] = np.int32(min(max(x[i] * gain + half, zero), top))

@@ -79,6 +79,16 @@ def shrink(point: Array, threshold: float) -> Array:
     return result
 
 
+def to_bytes(point: Array, white: float) -> NDArray[np.uint8]:
+    """Rounded to 256 levels from 0 to `white`, and clipped."""
+    from restorer.fast import array_loops
+
+    result, values = np.empty(point.shape, np.uint8), np.ascontiguousarray(point, np.float32)
+    flat = result.reshape(-1), values.reshape(-1)
+    share(array_loops.to_bytes, *flat, np.float32(255 / white), threads=_threads(point))
+    return result
+
+
 def _compiled_for(*arrays: Array) -> bool:
     # Equal shapes matter for safety too: compiled loops do not check their bounds.
     return all(

@@ -6,8 +6,10 @@ layer aborts the process when two threads use it at once.
 """
 
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -35,6 +37,23 @@ if hasattr(os, "register_at_fork"):  # a forked child inherits the pool but not 
     os.register_at_fork(after_in_child=_helpers.cache_clear)
 
 
+_local = threading.local()
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """Keep this thread's loops to itself, because other work has the other cores."""
+    before, _local.is_alone = _allowed() == 1, True
+    try:
+        yield
+    finally:
+        _local.is_alone = before
+
+
+def _allowed() -> int:
+    return 1 if getattr(_local, "is_alone", False) else core_count()
+
+
 def threads_for(array: NDArray[Any]) -> int:
     """How many threads are worth waking for a loop that does several operations per element."""
     return array.size // 50_000
@@ -46,7 +65,7 @@ def share(loop: Callable[..., None], *arguments: Any, threads: int) -> None:
     The loop calls `draw(tickets)` until the number is past its last chunk.
     """
     tickets = np.zeros(1, np.int64)
-    extra = min(threads, core_count()) - 1
+    extra = min(threads, _allowed()) - 1
     jobs = [_helpers().submit(loop, tickets, *arguments) for _ in range(extra)]
     loop(tickets, *arguments)
     for job in jobs:
@@ -56,7 +75,7 @@ def share(loop: Callable[..., None], *arguments: Any, threads: int) -> None:
 
 def both(first: Callable[[], T], second: Callable[[], T], *, threads: int) -> tuple[T, T]:
     """Call two functions that release the GIL, side by side if a second thread is worth it."""
-    if min(threads, core_count()) < 2:
+    if min(threads, _allowed()) < 2:
         return first(), second()
     job = _helpers().submit(second)
     return first(), second() if job.cancel() else job.result()

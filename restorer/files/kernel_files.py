@@ -12,8 +12,9 @@ from pydantic import PrivateAttr
 from restorer.errors import RestorerError, SettingError
 from restorer.files.access import opened, replacing, require_suffix
 from restorer.files.image import Image
-from restorer.files.number_grid import decode_text, parse_grid
+from restorer.files.number_grid import parse_grid
 from restorer.files.reading import decode_image
+from restorer.files.text import decode_text
 from restorer.files.writing import save_image
 from restorer.imaging.blurs import Blur
 from restorer.imaging.kernels import Kernel, prepare_kernel

@@ -1,6 +1,5 @@
 """A rectangle of numbers from text, as people, scripts and spreadsheets save it."""
 
-import codecs
 import csv
 import re
 import unicodedata
@@ -14,25 +13,6 @@ _Row = tuple[int, list[str]]  # the line's number and its cells
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?|nan|inf)", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
-
-def decode_text(data: bytes) -> str | None:
-    """The text of a file, or None if it is binary. Only titles can depend on the code page."""
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), "")
-    if not encoding and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    text = text.rstrip("\x1a")  # the end-of-file mark of DOS
-    return None if re.search(r"[\x00-\x08\x0e-\x1f]", text) else text
 
 
 def parse_grid(text: str) -> NDArray[np.float64]:

@@ -33,7 +33,7 @@ def launch(source: str | None) -> None:
         window.show_error(explain(error))
 
     sys.excepthook = report
-    signal.signal(signal.SIGINT, lambda *_: window.close())
+    signal.signal(signal.SIGINT, lambda *_: window.quit())
     window.show()
     application.exec()
     window.wait_for_workers()

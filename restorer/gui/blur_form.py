@@ -21,6 +21,7 @@ class KernelFileForm(QPushButton):
 
     def __init__(self) -> None:
         super().__init__("Choose a kernel file…")
+        self.setToolTip("A matrix as text, a picture, .npy or .mat")
         self._blur: KernelFile | None = None
         self.clicked.connect(lambda: dialogs.ask_to_open(self, "Open a kernel", [], self._chosen))
 

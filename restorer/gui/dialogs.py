@@ -9,11 +9,13 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 Chosen = Callable[[Path], None]
 
 TABLES = {".csv": "CSV", ".xlsx": "Excel workbook", ".tex": "LaTeX", ".md": "Markdown"}
-HISTORIES = {".csv": "CSV"}
 PLOTS = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
 
 _PICTURE_ENDINGS = "png jpg jpeg mpo tif tiff webp avif heic heif bmp gif pbm pgm ppm pnm npy"
-PICTURE_FILTER = f"Pictures ({' '.join(f'*.{ending}' for ending in _PICTURE_ENDINGS.split())})"
+_PICTURE_PATTERNS = " ".join(f"*.{ending}" for ending in _PICTURE_ENDINGS.split())
+PICTURE_FILTER = f"Pictures ({_PICTURE_PATTERNS})"
+EXPERIMENT_FILTER = "Experiments (*.toml)"
+ANYTHING_FILTER = f"Pictures and experiments ({_PICTURE_PATTERNS} *.toml)"
 
 
 def ask_to_open(parent: QWidget, title: str, filters: Sequence[str], chosen: Chosen) -> None:
@@ -21,6 +23,16 @@ def ask_to_open(parent: QWidget, title: str, filters: Sequence[str], chosen: Cho
     dialog = _file_dialog(parent, title, chosen)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.setNameFilters([*filters, "All files (*)"])
+    dialog.open()
+
+
+def ask_to_open_several(
+    parent: QWidget, title: str, filters: Sequence[str], chosen: Callable[[list[str]], None]
+) -> None:
+    dialog = _file_dialog(parent, title, lambda path: None)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.setNameFilters([*filters, "All files (*)"])
+    dialog.filesSelected.connect(chosen)
     dialog.open()
 
 
@@ -37,6 +49,7 @@ def ask_to_save(
     """Ask for a file to write; `kinds` maps endings to titles. Qt asks before replacing one."""
     endings = {f"{kind} (*{ending})": ending for ending, kind in kinds.items()}
     dialog = _file_dialog(parent, title, chosen)
+    dialog.setOption(QFileDialog.Option.HideNameFilterDetails, False)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(list(endings))
     dialog.setDefaultSuffix(next(iter(kinds)))
@@ -45,18 +58,30 @@ def ask_to_save(
     dialog.open()
 
 
-def confirm(parent: QWidget, question: str, action: str, agreed: Callable[[], None]) -> None:
+def confirm(
+    parent: QWidget,
+    question: str,
+    action: str,
+    agreed: Callable[[], object],
+    save: Callable[[], object] | None = None,
+) -> None:
     """Ask before something is lost."""
-    box = QMessageBox(QMessageBox.Icon.Question, "Restorer", question, parent=parent)
+    box = QMessageBox(QMessageBox.Icon.Question, "Restorer", question, parent=parent.window())
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    box.addButton(action, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: agreed())
+    answers = {box.addButton(action, QMessageBox.ButtonRole.DestructiveRole): agreed}
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    if save:
+        answers[button := box.addButton("&Save…", QMessageBox.ButtonRole.AcceptRole)] = save
+        box.setDefaultButton(button)
+    for button, answer in answers.items():
+        button.clicked.connect(lambda *_, answer=answer: answer())
     box.open()
 
 
 def _file_dialog(parent: QWidget, title: str, chosen: Chosen) -> QFileDialog:
     dialog = QFileDialog(parent.window(), title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     return dialog

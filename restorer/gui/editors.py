@@ -18,6 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from restorer.settings import as_text
+
 _SLIDER_STEPS = 1000
 _UNBOUNDED = 2**31 - 1
 
@@ -163,6 +165,6 @@ def editor_for(field: FieldInfo) -> Editor:
     line = QLineEdit(placeholderText="auto" if field.default is None else "")
 
     def set_text(value: object) -> None:
-        line.setText("" if value is None else str(value))
+        line.setText("" if value is None else as_text(value))
 
     return Editor(line, line.text, set_text, line.editingFinished)

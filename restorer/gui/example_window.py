@@ -21,6 +21,7 @@ from restorer.experiments import markup
 from restorer.experiments.papers import compute
 from restorer.experiments.papers.bench import Cancelled, Example
 from restorer.experiments.papers.reproduction import Reproduction, conclusion, notes
+from restorer.experiments.saving import saver
 from restorer.gui import dialogs
 from restorer.gui.actions import action
 from restorer.gui.banner import ERROR, NOTE, Banner
@@ -50,7 +51,7 @@ class ExampleWindow(QDialog):
             role: action(self, text, partial(self._export, role, kinds))
             for role, text, kinds in (
                 ("table", "Export &tables…", dialogs.TABLES),
-                ("history", "Export &history…", dialogs.HISTORIES),
+                ("history", "Export &history…", dialogs.TABLES),
                 ("plot", "Save p&lots…", dialogs.PLOTS),
             )
         }
@@ -117,7 +118,7 @@ class ExampleWindow(QDialog):
 
     def _export(self, role: str, kinds: dict[str, str]) -> None:
         assert self.result_shown
-        write = partial(self.writer.write, getattr(self.result_shown, f"save_{role}"))
+        write = partial(self.writer.write, saver(self.result_shown, role))
         stem = f"{self.result_shown.name}_{role}"
         dialogs.ask_to_save(self, f"Export the {role}", stem, kinds, write)
 

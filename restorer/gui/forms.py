@@ -53,6 +53,7 @@ class ChoiceForm(QWidget, Generic[S]):
         super().__init__()
         self.choice = choice_box({name: kind.title for name, kind in kinds.items()})
         self.choice.setAccessibleName(what)
+        self.choice.setToolTip(what)
         self.forms: dict[str, Any] = {}
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)

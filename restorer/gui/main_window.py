@@ -1,38 +1,35 @@
-"""The frame around the modes: menus, toolbar, status bar and dropped files."""
+"""The frame around the modes: it routes commands and files, and remembers how it was left."""
 
+import os
+from collections.abc import Sequence
 from functools import partial
-from importlib.metadata import version
-from itertools import groupby
 from typing import Any, cast
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QLabel,
     QMainWindow,
-    QMessageBox,
     QProgressBar,
     QSizePolicy,
+    QSplitter,
     QStackedWidget,
 )
 
-from restorer.experiments.papers import EXAMPLES, PAPERS
+from restorer.errors import RestorerError
 from restorer.experiments.papers.bench import Example
+from restorer.experiments.plan_file import is_plan
 from restorer.files.samples import SAMPLE_PREFIX
-from restorer.gui import dialogs
-from restorer.gui.actions import action, pause_icon, run_icon, stop_icon
+from restorer.gui import clipboard, dialogs
 from restorer.gui.compare.page import ComparePage
 from restorer.gui.example_window import ExampleWindow
+from restorer.gui.menus import Menus
 from restorer.gui.page import Page
 from restorer.gui.photo.page import PhotoPage
-from restorer.gui.picture_view import ZOOM_STEP
+from restorer.gui.preferences import Theme, load_preferences, save_preferences
+from restorer.gui.theme import apply_theme
 
-_ABOUT = """<h3>Restorer {version}</h3>
-<p>Image deblurring with the inertial Halpern forward-backward method of O. K. Oyewole and
-S. Reich, <i>An inertial iterative algorithm for approximating solutions to variational inclusion
-problems in Banach spaces</i>.</p>
-<p>The wheel zooms, dragging pans, and a double click fits the picture.
-Rest the pointer on a setting to see what it does.</p>"""
+MODES: dict[str, Any] = {"compare": ComparePage, "photo": PhotoPage}
 
 
 class MainWindow(QMainWindow):
@@ -41,102 +38,105 @@ class MainWindow(QMainWindow):
     def __init__(self, source: str | None = None) -> None:
         super().__init__()
         self._stack = QStackedWidget()
-        self._may_drop_saves = False
-        self._pages: dict[type[Page], Page] = {}
+        self._pages: dict[str, Page] = {}
+        self._may_drop_work = False
         self.example_window: ExampleWindow | None = None
+        self.preferences = load_preferences()
         self.setCentralWidget(self._stack)
         self.setAcceptDrops(True)
         self.resize((self.screen().availableSize() * 0.94).boundedTo(QSize(1720, 1040)))
-        self._add_commands()
+        self.restoreGeometry(
+            QByteArray.fromBase64(self.preferences.geometry.encode(errors="ignore"))
+        )
+        self.menus = Menus(self, MODES)
+        self.menus.show_recent(self.preferences.recent)
+        self.menus.themes[self.preferences.theme].setChecked(True)
+        if self.preferences.theme != "system":
+            apply_theme(self.preferences.theme)
         self._add_status_bar()
-        self._show_mode(ComparePage, source)
+        self.show_mode("compare" if source and is_plan(source) else self.preferences.mode, source)
 
     @property
     def page(self) -> Page:
         return cast(Page, self._stack.currentWidget())
 
-    def _show_mode(self, kind: Any, source: str | None = None) -> None:
+    def show_mode(self, mode: str, source: str | None = None) -> None:
         """A page is made when first wanted, on the user's own file if one is open."""
-        if kind not in self._pages:
+        if mode not in self._pages:
             if self._pages and not (self.page.source or SAMPLE_PREFIX).startswith(SAMPLE_PREFIX):
-                source = self.page.source
-            page = self._pages[kind] = kind()
+                source = source or self.page.source
+            page = self._pages[mode] = MODES[mode]()
             page.status_changed.connect(self._show_status)
             page.hovered.connect(self.readout.setText)
+            page.used.connect(self._remember)
+            page.wants_file.connect(self.ask_to_open)
+            for splitter in page.findChildren(QSplitter):
+                sizes = self.preferences.splits.get(splitter.objectName(), (0, 0))
+                if all(0 < size < 2**15 for size in sizes):
+                    splitter.setSizes(list(sizes))
             self._stack.addWidget(page)
-            page.open(source or page.first_source)
-        self._stack.setCurrentWidget(self._pages[kind])
-        self.mode_actions[kind].setChecked(True)
-        self.slow_action.setVisible(kind is ComparePage)
-        for each in self._pages.values():
-            for command in each.save_actions:
-                self._file_menu.removeAction(command)
-        self._file_menu.insertActions(self._before_quit, self.page.save_actions)
-        self._edit_menu.clear()
-        self._edit_menu.addActions(self.page.edit_actions)
-        self._edit_menu.menuAction().setVisible(bool(self.page.edit_actions))
+            page.open_files([source or page.first_source])
+        elif source:
+            self._pages[mode].open_files([source])
+        self._stack.setCurrentWidget(self._pages[mode])
+        self.preferences = self.preferences.replace(mode=mode)
+        self.menus.modes[mode].setChecked(True)
+        self.menus.show_page(self.page)
         self._show_status()
 
-    def _add_commands(self) -> None:
-        self.run_action = action(self, "&Run", lambda: self.page.run(), "Ctrl+R", "F5")
-        self.pause_action = action(self, "&Pause", self._toggle_pause, "Ctrl+P")
-        self.stop_action = action(self, "&Stop", lambda: self.page.stop(), "Esc")
-        self.slow_action = action(
-            self,
-            "Slow &motion",
-            lambda: cast(ComparePage, self.page).set_slow_motion(self.slow_action.isChecked()),
-            tip="Wait between iterations, to watch the race; the figures stay the same",
-        )
-        self.pause_action.setCheckable(True)
-        self.slow_action.setCheckable(True)
-        self.run_action.setIcon(run_icon())
-        self.pause_action.setIcon(pause_icon())
-        self.stop_action.setIcon(stop_icon())
-        running = [self.run_action, self.pause_action, self.stop_action, self.slow_action]
+    def open_files(self, paths: Sequence[str]) -> None:
+        """An experiment file goes to the compare mode, and pictures to the current one."""
+        if plans := [path for path in paths if is_plan(path)]:
+            self.show_mode("compare", plans[0])
+        else:
+            self.page.open_files(paths)
 
-        modes = QActionGroup(self)
-        self.mode_actions = {
-            kind: modes.addAction(action(self, kind.title, partial(self._show_mode, kind), key))
-            for kind, key in ((ComparePage, "Alt+1"), (PhotoPage, "Alt+2"))
-        }
-        for command in modes.actions():
-            command.setCheckable(True)
+    def ask_to_open(self) -> None:
+        filters = [dialogs.ANYTHING_FILTER, dialogs.PICTURE_FILTER, dialogs.EXPERIMENT_FILTER]
+        dialogs.ask_to_open(self, "Open", filters, lambda path: self.open_files([str(path)]))
 
-        menu = self._file_menu = self.menuBar().addMenu("&File")
-        menu.addAction(action(self, "&Open…", lambda: self.page.ask_to_open(), "Ctrl+O"))
-        menu.addSeparator()
-        self._before_quit = menu.addSeparator()
-        menu.addAction(action(self, "&Quit", self.close, "Ctrl+Q"))
-        self._edit_menu = self.menuBar().addMenu("&Edit")
-        menu = self.menuBar().addMenu("&View")
-        menu.addActions(modes.actions())
-        menu.addSeparator()
-        menu.addAction(action(self, "Zoom &in", lambda: self._zoom(ZOOM_STEP), "Ctrl++", "Ctrl+="))
-        menu.addAction(action(self, "Zoom &out", lambda: self._zoom(1 / ZOOM_STEP), "Ctrl+-"))
-        menu.addAction(action(self, "&Fit", lambda: self._zoom(0), "Ctrl+0"))
-        menu.addAction(action(self, "&Actual pixels", self._show_actual_pixels, "Ctrl+1"))
-        self.menuBar().addMenu("&Run").addActions(running)
-        self._add_examples()
-        self.menuBar().addMenu("&Help").addAction(action(self, "&About", self._about))
+    def paste(self) -> None:
+        try:
+            self.open_files(clipboard.pasted_files())
+        except RestorerError as error:
+            self.show_error(str(error))
 
-        toolbar = self.addToolBar("Run")
-        toolbar.setMovable(False)
-        toolbar.toggleViewAction().setVisible(False)
-        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        toolbar.addActions(modes.actions())
-        toolbar.addSeparator()
-        toolbar.addActions(running)
+    def open_recent(self, path: str) -> None:
+        if not os.path.lexists(path):
+            self._set_recent([each for each in self.preferences.recent if each != path])
+        self.open_files([path])
 
-    def _add_examples(self) -> None:
-        self.papers_menu = menu = self.menuBar().addMenu("&Papers")
-        for paper, examples in groupby(EXAMPLES.values(), lambda each: each.name[:2].upper()):
-            menu.addSection(f"{paper}: {PAPERS[paper]}")
-            for each in examples:
-                menu.addAction(action(self, f"{each.title}…", partial(self._show_example, each)))
+    def clear_recent(self) -> None:
+        self._set_recent([])
 
-    def _show_example(self, example: Example) -> None:
+    def _remember(self, path: str) -> None:
+        if not path.startswith(SAMPLE_PREFIX):
+            self._set_recent(self.preferences.with_recent(os.path.abspath(path)).recent)  # noqa: PTH100
+
+    def _set_recent(self, paths: Sequence[str]) -> None:
+        self.preferences = self.preferences.replace(recent=paths)
+        save_preferences(self.preferences)
+        # Later, as the entry that was chosen may still be running.
+        QTimer.singleShot(0, self, partial(self.menus.show_recent, paths))
+
+    def set_theme(self, theme: Theme) -> None:
+        self.preferences = self.preferences.replace(theme=theme)
+        apply_theme(theme)
+
+    def show_example(self, example: Example) -> None:
         self.example_window = self.example_window or ExampleWindow(self)
         self.example_window.show_example(example)
+
+    def zoom(self, factor: float) -> None:
+        if view := self.page.view():
+            view.zoom_to(factor * view.zoom())
+
+    def show_actual_pixels(self) -> None:
+        if view := self.page.view():
+            view.show_actual_pixels()
+
+    def show_error(self, sentence: str) -> None:
+        self.page.errors.say(sentence)
 
     def _add_status_bar(self) -> None:
         self.progress = QProgressBar(maximum=100)
@@ -158,27 +158,7 @@ class MainWindow(QMainWindow):
         self.status.setText(status.text)
         self.progress.setVisible(status.done is not None)
         self.progress.setValue(round(100 * (status.done or 0)))
-        self.run_action.setEnabled(status.can_run)
-        self.pause_action.setEnabled(status.can_pause)
-        self.pause_action.setChecked(status.paused)
-        self.stop_action.setEnabled(status.done is not None)
-
-    def _toggle_pause(self) -> None:
-        self.page.set_paused(self.pause_action.isChecked())
-
-    def _zoom(self, factor: float) -> None:
-        if view := self.page.view():
-            view.zoom_to(factor * view.zoom())
-
-    def _show_actual_pixels(self) -> None:
-        if view := self.page.view():
-            view.show_actual_pixels()
-
-    def _about(self) -> None:
-        QMessageBox.about(self, "About Restorer", _ABOUT.format(version=version("restorer")))
-
-    def show_error(self, sentence: str) -> None:
-        self.page.errors.say(sentence)
+        self.menus.show_status(status)
 
     def wait_for_workers(self) -> None:
         """After closing: let cancelled work end and pending files be written."""
@@ -199,21 +179,29 @@ class MainWindow(QMainWindow):
                 worker.abandon()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self._may_drop_saves or not any(page.is_saving() for page in self._pages.values()):
-            self.stop_work()
-        else:
+        self.page.commit_typing()
+        losses = [(mode, loss) for mode, page in self._pages.items() for loss in page.unsaved()]
+        if losses and not self._may_drop_work:
             event.ignore()
-            question = "The restored photo is not saved yet, because it is still being computed."
-            dialogs.confirm(self, question, "Quit anyway", self._quit_anyway)
+            self.show_mode(losses[0][0])
+            self.page.ask_first([loss for _, loss in losses], "Quit anyway", self.quit, self.close)
+            return
+        self.stop_work()
+        splitters = (each for each in self.findChildren(QSplitter) if each.objectName())
+        splits = {each.objectName(): each.sizes() for each in splitters if all(each.sizes())}
+        geometry = bytes(self.saveGeometry().toBase64().data()).decode()
+        splits = self.preferences.splits | splits  # type: ignore[assignment]
+        save_preferences(self.preferences.replace(geometry=geometry, splits=splits))
 
-    def _quit_anyway(self) -> None:
-        self._may_drop_saves = True
+    def quit(self) -> None:
+        """Close without a question."""
+        self._may_drop_work = True
         self.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if clipboard.local_files(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.page.open(next(u.toLocalFile() for u in event.mimeData().urls() if u.isLocalFile()))
+        self.open_files(clipboard.local_files(event.mimeData()))
         event.acceptProposedAction()

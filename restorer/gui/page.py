@@ -1,10 +1,11 @@
 """What every mode of the window has, and what the main window may ask of it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
 from restorer.gui import banner, dialogs
 from restorer.gui.banner import Banner
@@ -25,8 +26,16 @@ class Status:
     paused: bool
 
 
+@dataclass(frozen=True)
+class Unsaved:
+    """Work that would be lost. `save` offers to save it, and may call back once that is done."""
+
+    sentence: str
+    save: Callable[[Callable[[], object]], None] | None
+
+
 class Page(QWidget):
-    """Controls in a scrolling column, beside the content with its banners.
+    """Controls in a column, beside the content with its banners.
 
     `errors`, `notes` and `saved` tell of events and can be dismissed. `faults` and `warnings`
     describe the current settings and go when those are mended.
@@ -36,12 +45,14 @@ class Page(QWidget):
     first_source: str
     status_changed = Signal()
     hovered = Signal(str)
+    used = Signal(str)  # a file, for the list of recent ones
+    wants_file = Signal()
 
-    def __init__(self, controls: QWidget, content: QWidget) -> None:
+    def __init__(self, side: QWidget, content: QWidget) -> None:
         super().__init__()
         self.workers: list[Worker] = []
-        self.save_actions: list[QAction] = []
-        self.edit_actions: list[QAction] = []
+        #: By menu; None is a separator.
+        self.commands: dict[str, Sequence[QAction | None]] = {}
         self.source: str | None = None
         self._has_fallen_back = False
         self.errors, self.notes = Banner(banner.ERROR), Banner(banner.NOTE)
@@ -52,10 +63,6 @@ class Page(QWidget):
         self.writer.failed.connect(self._write_failed)
         self.writer.saved.connect(self._saved)
 
-        side = QScrollArea(widgetResizable=True)
-        side.setFrameShape(QFrame.Shape.NoFrame)
-        side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        side.setWidget(controls)
         side.setFixedWidth(42 * self.fontMetrics().horizontalAdvance("0") - 20)
         self.column = QVBoxLayout()
         for strip in (self.errors, self.faults, self.warnings, self.notes, self.saved):
@@ -66,7 +73,7 @@ class Page(QWidget):
         layout.addWidget(side)
         layout.addLayout(self.column, 1)
 
-    def open(self, source: str, page: int = 1) -> None:
+    def open_files(self, paths: Sequence[str]) -> None:
         raise NotImplementedError
 
     def run(self) -> None:
@@ -85,19 +92,30 @@ class Page(QWidget):
     def status(self) -> Status:
         raise NotImplementedError
 
-    def is_saving(self) -> bool:
-        """Whether a file was asked for that closing now would leave unwritten."""
-        return False
+    def unsaved(self) -> list[Unsaved]:
+        """What closing now would lose."""
+        raise NotImplementedError
 
-    def ask_to_open(self) -> None:
-        filters = [dialogs.PICTURE_FILTER]
-        dialogs.ask_to_open(self, "Open a picture", filters, lambda path: self.open(str(path)))
+    def ask_first(
+        self,
+        losses: Sequence[Unsaved],
+        verb: str,
+        proceed: Callable[[], object],
+        retry: Callable[[], object],
+    ) -> None:
+        """Proceed, if nothing would be lost or the user agrees. After saving, `retry`."""
+        if not losses:
+            proceed()
+            return
+        save = losses[0].save
+        question = "\n".join(loss.sentence for loss in losses)
+        dialogs.confirm(self, question, verb, proceed, save=(lambda: save(retry)) if save else None)
 
     def report_failure(self, sentence: str) -> None:
         """If the very first picture cannot be opened, show the sample rather than nothing."""
         if self.source is None and not self._has_fallen_back:
             self._has_fallen_back = True
-            self.open(self.first_source)
+            self.open_files([self.first_source])
         self.errors.say(sentence)
 
     def commit_typing(self) -> None:

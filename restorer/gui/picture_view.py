@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRect, QRectF, QSizeF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from restorer.gui.frames import Frame
@@ -67,6 +67,10 @@ class PictureView(QWidget):
         """Where the whole picture lies, in the widget's coordinates."""
         middle = QPointF(self.width() / 2, self.height() / 2)
         return QRectF(middle - self._centre() * self.zoom(), self._picture_size() * self.zoom())
+
+    def shown_rect(self) -> QRectF:
+        """The part of the widget that the picture covers."""
+        return self.picture_rect().intersected(QRectF(self.rect()))
 
     def to_picture(self, position: QPointF) -> QPointF:
         """The picture coordinates (column, row) of a place in the widget."""
@@ -137,6 +141,11 @@ class PictureView(QWidget):
             painter.setOpacity(1.0)
             if self.placeholder:
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
+            if self.hasFocus() and self.window().testAttribute(
+                Qt.WidgetAttribute.WA_KeyboardFocusChange
+            ):
+                painter.setPen(QPen(self.palette().highlight(), 4))
+                painter.drawRect(self.rect())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom_to(self.zoom() * ZOOM_STEP ** (event.angleDelta().y() / 240), event.position())

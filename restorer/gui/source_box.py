@@ -20,8 +20,11 @@ class SourceBox(QWidget):
         super().__init__()
         self.choice = choice_box({SAMPLE_PREFIX + name: name for name in samples})
         self.choice.setAccessibleName("Picture")
+        self.choice.setToolTip("A sample, or a file that was opened before")
         self.browse_button = QPushButton("Open…")
+        self.browse_button.setToolTip("Open a file (Ctrl+O). You can also drop or paste one.")
         self.page = QSpinBox(prefix="Page ", minimum=1)
+        self.page.setToolTip("The page of this file")
         self.page.setKeyboardTracking(False)
         guard_from_wheel(self.page)
         self._loaded: tuple[str, int, int] | None = None

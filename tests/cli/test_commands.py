@@ -8,7 +8,7 @@ import PIL.Image
 import pytest
 
 import restorer
-from restorer.cli import compare
+from restorer.cli import running
 from restorer.experiments import table_formats
 
 
@@ -153,7 +153,7 @@ def test_ctrl_c_prints_the_figures_so_far(command, scene_file, tmp_path, monkeyp
         if comparison.runs[0].iterations == 5 and not comparison.runs[0].stop_reason:
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(compare, "progress", interrupt_at_five)
+    monkeypatch.setattr(running, "progress", interrupt_at_five)
     status, out, err = command("compare", scene_file, "--table", tmp_path / "t.csv")
     assert (status, err) == (130, "Interrupted.\n")
     assert "cancelled at n = 5" in out

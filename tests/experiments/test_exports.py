@@ -1,4 +1,6 @@
 import csv
+import re
+from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import numpy as np
@@ -6,6 +8,8 @@ import openpyxl
 import pytest
 
 import restorer
+from restorer.experiments.figure import Detail, draw_pictures
+from restorer.experiments.presets import build_experiment
 from restorer.experiments.table_formats import as_text
 from restorer.experiments.tables import listed_iterations
 
@@ -66,7 +70,7 @@ def test_latex_and_markdown_escape_names(comparison, in_columns, tmp_path):
     comparison.save_table(tmp_path / "t.md")
     markdown = (tmp_path / "t.md").read_text("utf-8")
     assert r"=1+a\_b\&{c}\$x\$" in markdown
-    assert f"| {' | '.join(cells)} |" in markdown
+    assert f"| {' | '.join(cells)} |" in markdown.replace("**", "")
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".tex", ".md"])
@@ -129,3 +133,86 @@ def test_pictures_keep_the_originals_depth(comparison, tmp_path):
     saved = restorer.read_image(tmp_path / "new" / "kitten_mhim_altered.png")
     assert saved.depth == 8
     np.testing.assert_allclose(saved.pixels, comparison.runs[1].pixels.clip(0, 1), atol=0.51 / 255)
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".tex", ".md"])
+def test_the_history_in_the_other_formats(comparison, tmp_path, suffix):
+    comparison.save_history(path := tmp_path / f"h{suffix}")
+    last = comparison.runs[-1].history["snr_db"][-1]
+    if suffix == ".xlsx":
+        head, *rows = openpyxl.load_workbook(path)["History"].values
+        assert (len(rows), rows[-1][0]) == (104, AWKWARD)
+        assert rows[-1][head.index("snr_db")] == pytest.approx(last)
+    else:
+        text = path.read_text("utf-8")
+        assert f"{last:.6g}" in text
+        assert AWKWARD not in text
+        assert (r"\begin{longtable}" in text) == (suffix == ".tex")
+
+
+HOSTILE = ["=cmd|' /C x'!A0", r"\input{x}^^M% $a_1$ 漢", "<script>alert(1)</script>", "_[a](b)"]
+
+
+def test_names_stay_text_everywhere(command, scene_file, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    variants = [
+        word
+        for n, name in enumerate(HOSTILE)
+        for word in ("--variant", f"fb,step=0.{n + 1},name={name}")
+    ]
+    for table, history in ((".csv", ".xlsx"), (".tex", ".md")):
+        files = f"--table t{table} --history h{history} --report r.html --figure f.svg --plot p.pdf"
+        options = ["--iterations", "3", "--overwrite", *files.split()]
+        assert command("compare", scene_file, *variants, *options)[0] == 0
+    assert read_csv(tmp_path / "t.csv")[0][1].startswith("'=cmd")
+    cells = [cell for sheet in openpyxl.load_workbook("h.xlsx") for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert set(HOSTILE) <= {cell.value for cell in cells}
+    latex = (tmp_path / "t.tex").read_text("utf-8")
+    assert "^^" not in latex
+    assert r"\input" not in re.sub(r"(?m)^%.*", "", latex)
+    assert "<script" not in (tmp_path / "h.md").read_text("utf-8").replace(r"\<", "")
+
+    class Reader(HTMLParser):
+        def handle_starttag(self, tag, attributes):
+            tags.append((tag, dict(attributes).get("src", "")[:14]))
+
+        def handle_data(self, data):
+            texts.append(data)
+
+    tags, texts = [], []
+    Reader().feed((tmp_path / "r.html").read_text("utf-8"))
+    assert set(HOSTILE) <= set(texts)
+    assert "script" not in dict(tags)
+    assert [source for _, source in tags if source] == ["data:image/svg", "data:image/png"]
+
+
+def test_the_figure_has_a_row_for_each_version_and_a_column_for_each_picture(comparison):
+    figure = draw_pictures(comparison.degraded, comparison.runs, Detail(0.2, 0.5, 0.25))
+    labels = [axes.get_ylabel() for axes in figure.axes[:4]]
+    assert labels == ["Original", "Degraded", "Forward", "Altered"]
+    assert [axes.get_title() for axes in figure.axes[::4]] == ["kitten", AWKWARD]
+    forward, restored = figure.axes[2], comparison.runs[0].pixels.clip(0, 1)
+    np.testing.assert_array_equal(forward.images[0].get_array(), restored)
+    np.testing.assert_array_equal(
+        forward.child_axes[0].images[0].get_array(), restored[23:38, 11:26]
+    )
+
+
+def test_variants_are_labelled_by_what_sets_them_apart():
+    def entries(*texts):
+        return build_experiment(variants=texts).entries
+
+    assert [e.label for e in entries("km", "km,prior=tv", "wiener")] == [
+        "Krasnoselskii-Mann, forward, l1",
+        "Krasnoselskii-Mann, forward, tv",
+        "Wiener",
+    ]
+    twins = entries("fb,inertia=0.1", "fb", "fb", "fb,none,name=Plain, slow")
+    assert [e.label for e in twins] == [
+        "Forward, inertia = 0.1",
+        "Forward, inertia = 0.2",
+        "Forward, inertia = 0.2 (2)",
+        "Plain, slow",
+    ]
+    assert len({e.colour for e in twins}) == len({e.stem for e in twins}) == 4

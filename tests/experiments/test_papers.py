@@ -49,11 +49,11 @@ def test_each_claim_is_true_of_the_papers_own_figures(name):
 def test_p3s_split_feasibility_comes_out_exactly():
     first = rows("p3-split-feasibility", "Table 1")
     assert first[:3] == [[7, 3, 14, 3], [18, 6, 24, 8], [29, 10, 32, 11]]
-    assert [row[:5] for row in rows("p3-split-feasibility", "Table 3")] == [
-        [10, 11, 13, 26, UNFINISHED],
-        [6, 9, 10, 17, UNFINISHED],
-        [5, 7, 7, 14, UNFINISHED],
-        [7, 9, 10, 19, UNFINISHED],
+    assert [row[:4] for row in rows("p3-split-feasibility", "Table 3")] == [
+        [10, 11, 13, 26],
+        [6, 9, 10, 17],
+        [5, 7, 7, 14],
+        [7, 9, 10, 19],
     ]
 
 

@@ -4,7 +4,16 @@ import threading
 import pytest
 from driver import Driver
 
+from restorer.gui import clipboard, preferences
 from restorer.gui.main_window import MainWindow
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    """No test reads or writes the user's own settings."""
+    monkeypatch.setattr(preferences, "preferences_path", lambda: tmp_path / "config" / "s.json")
+    monkeypatch.setattr(clipboard, "pasted_folder", lambda: tmp_path / "pasted")
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
 
 
 @pytest.fixture
@@ -14,7 +23,8 @@ def open_window(qtbot):
 
     def open_(source=None, size=(1366, 728)):
         windows.append(MainWindow(source and str(source)))
-        windows[-1].resize(*size)
+        if size:
+            windows[-1].resize(*size)
         with qtbot.waitActive(windows[-1]):
             windows[-1].show()
         driver = Driver(windows[-1], qtbot)

@@ -8,7 +8,7 @@ from restorer.gui.compare import jobs
 def start_endless_run(app):
     app.type(app.controls.stopping, "iterations", "1000000")
     app.type(app.controls.stopping, "tolerance", "0")
-    app.press(app.window.run_action)
+    app.press(app.window.menus.run)
     app.wait(lambda: app.page.session.update and app.runs[0].iterations > 2)
 
 
@@ -18,9 +18,9 @@ def test_opens_on_a_sample_with_run_ready(open_window):
     assert titles == ["Original", "Degraded", "Forward", "No momentum", "Altered"]
     assert app.panes[1].content.caption == "SNR 14.56 dB"
     assert app.controls.preset.currentText() == "paper"
-    assert app.window.run_action.isEnabled()
-    assert not app.window.stop_action.isEnabled()
-    assert not app.page.saving.table.isEnabled()
+    assert app.window.menus.run.isEnabled()
+    assert not app.window.menus.stop.isEnabled()
+    assert not app.page.saving.files["table"].isEnabled()
 
 
 def test_a_run_fills_everything_with_the_numbers_of_the_api(app, scene_file):
@@ -31,13 +31,13 @@ def test_a_run_fills_everything_with_the_numbers_of_the_api(app, scene_file):
     snr = [run.history["snr_db"] for run in expected]
     assert app.table() == {f"n = {n}": [f"{each[n]:.2f}" for each in snr] for n in (0, 1, 10, 20)}
     for pane, run in zip(app.panes[2:], expected, strict=True):
-        curve = app.page.results.curves.curves[run.label]
+        curve = app.page.results.figures.curves.curves[run.label]
         np.testing.assert_array_equal(curve.getData()[1], run.history["snr_db"])
         np.testing.assert_array_equal(pane.view.frame.pixels, run.pixels)
         assert pane.content.colour == curve.opts["pen"].color().name()
         assert f"{run.label}: iteration limit at n = 20" in app.window.status.text()
 
-    app.choose(app.page.results.metric_box, "objective")
+    app.choose(app.page.results.figures.metric_box, "objective")
     assert app.table()["n = 20"][0] == f"{expected[0].history['objective'][20]:.4e}"
 
 
@@ -69,16 +69,19 @@ def test_a_kernel_file_can_be_chosen(app, tmp_path):
 
 
 def test_pictures_come_from_the_list_the_dialog_or_a_drop(app, scene_file, tmp_path):
-    app.choose(app.controls.source.choice, "sample:text")
+    app.choose(app.controls.pictures.source.choice, "sample:text")
     app.settle()
     assert app.panes[0].content.caption == "448 × 172, grey"
-    app.click(app.controls.source.browse_button)
+    app.click(app.controls.pictures.source.browse_button)
     app.answer_dialog(scene_file)
     app.settle()
     assert app.window.windowTitle().startswith("scene")
     restorer.write_image(tmp_path / "dropped.tif", np.ones((40, 50)))
     app.drop(tmp_path / "dropped.tif")
-    assert (app.controls.source.choice.currentText(), app.panes[1].view.frame.pixels.shape) == (
+    assert (
+        app.controls.pictures.source.choice.currentText(),
+        app.panes[1].view.frame.pixels.shape,
+    ) == (
         "dropped",
         (40, 50),
     )
@@ -89,31 +92,31 @@ def test_results_stream_and_can_be_paused_resumed_and_stopped(app):
     assert len({run.iterations for run in app.runs}) == 1
     assert app.window.progress.isVisible()
     app.wait(lambda: "left" in app.window.status.text())
-    assert not app.controls.isEnabled()
+    assert not app.controls.blur.isEnabled()
 
-    app.press(app.window.pause_action)
+    app.press(app.window.menus.pause)
     app.qtbot.wait(600)
     paused_at = app.runs[0].iterations
     app.qtbot.wait(600)
     assert app.runs[0].iterations == paused_at
     assert app.window.status.text().startswith("Paused")
 
-    app.press(app.window.pause_action)
+    app.press(app.window.menus.pause)
     app.wait(lambda: app.runs[0].iterations > paused_at)
-    app.press(app.window.pause_action)
-    app.press(app.window.stop_action)
+    app.press(app.window.menus.pause)
+    app.press(app.window.menus.stop)
     app.settle()
     assert [run.stop_reason for run in app.runs] == ["cancelled"] * 3
     assert app.table()["last"][0] == f"{app.runs[0].history['snr_db'][-1]:.2f}"
-    assert app.window.run_action.isEnabled()
-    assert not app.window.pause_action.isChecked()
+    assert app.window.menus.run.isEnabled()
+    assert not app.window.menus.pause.isChecked()
 
 
 def test_slow_motion_waits_between_rounds(app, monkeypatch):
     waits = []
     monkeypatch.setattr(jobs.time, "sleep", waits.append)
     app.type(app.controls.stopping, "iterations", "5")
-    app.press(app.window.slow_action)
+    app.press(app.page.slow_action)
     app.run()
     assert len(waits) == 5
 
@@ -128,23 +131,23 @@ def test_a_new_picture_ends_the_run_and_its_late_results_are_dropped(app, tmp_pa
 
 
 def test_variants_can_be_left_out(app):
-    app.click(app.controls.momenta["none"])
+    app.click_variant(1, on_box=True)
     app.run()
     assert [pane.content.title for pane in app.panes[2:]] == ["Forward", "Altered"]
-    app.click(app.controls.momenta["forward"])
-    app.click(app.controls.momenta["altered"])
-    assert app.page.faults.text() == "Tick at least one variant."
+    app.click_variant(0, on_box=True)
+    app.click_variant(2, on_box=True)
+    assert app.page.faults.text() == "At least one variant must be ticked, and not hidden."
 
 
 def test_everything_can_be_saved(app, scene_file, tmp_path):
     app.run()
     saving = app.page.saving
-    app.save(saving.table, tmp_path / "table")
+    app.save(saving.files["table"], tmp_path / "table")
     restorer.compare(scene_file).save_table(tmp_path / "api.csv")
     assert (tmp_path / "table.csv").read_bytes() == (tmp_path / "api.csv").read_bytes()
-    app.save(saving.history, tmp_path / "history.csv")
+    app.save(saving.files["history"], tmp_path / "history.csv")
     assert (tmp_path / "history.csv").read_text().startswith("image,method,momentum,iteration")
-    app.save(saving.plot, tmp_path / "plot.pdf")
+    app.save(saving.files["plot"], tmp_path / "plot.pdf")
     assert (tmp_path / "plot.pdf").read_bytes().startswith(b"%PDF")
     app.save(saving.pictures, tmp_path)
     saved = restorer.read_image(tmp_path / "scene_mhim_none.png").pixels
@@ -165,7 +168,7 @@ def test_pictures_are_replaced_only_after_a_question(app, tmp_path):
 
 def test_a_failed_save_says_so(app, tmp_path):
     app.run()
-    app.save(app.page.saving.table, tmp_path / "table.doc")
+    app.save(app.page.saving.files["table"], tmp_path / "table.doc")
     assert "must end in .csv" in app.page.errors.text()
 
 
@@ -178,8 +181,8 @@ def test_a_breach_is_shown_before_running(app):
 
 
 def test_a_bad_formula_is_explained_and_a_diverging_run_too(app):
-    app.click(app.controls.advanced)
-    form = app.controls.method.forms["mhim"]
+    app.click(app.controls.editor.parameters)
+    form = app.controls.editor.method.forms["mhim"]
     app.type(form, "step", "1/(n")
     app.run()
     assert "a bracket is open" in app.page.faults.text()
@@ -212,7 +215,7 @@ def test_a_bad_file_costs_nothing(app, tmp_path, content, words):
     (tmp_path / "bad.png").write_bytes(content)
     app.drop(tmp_path / "bad.png")
     assert words in app.page.errors.text()
-    assert (app.table(), app.controls.source.choice.currentText()) == (before, "scene")
+    assert (app.table(), app.controls.pictures.source.choice.currentText()) == (before, "scene")
 
 
 def test_starting_on_a_file_that_is_gone_falls_back_to_the_sample(open_window, tmp_path):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import restorer
-from restorer.gui.photo import history, jobs
-from restorer.gui.photo.page import PhotoPage
+from restorer.gui import history
+from restorer.gui.photo import jobs
 from restorer.imaging.blurs import NoBlur
 from restorer.imaging.kernels import likeness
 
@@ -11,7 +11,7 @@ from restorer.imaging.kernels import likeness
 @pytest.fixture
 def app(open_window, shaken_file):
     app = open_window(shaken_file)
-    app.press(app.window.mode_actions[PhotoPage])
+    app.press(app.window.menus.modes["photo"])
     app.settle()
     return app
 
@@ -42,7 +42,7 @@ def test_one_button_finds_the_blur_and_the_kernel_serves_again(app, shaken_file,
     assert (finder.verdict.isVisible(), finder.verdict.text()) == (True, "This is reliable.")
     np.testing.assert_array_equal(shown(app), expected.pixels)
     app.save(app.page.save_kernel_action, tmp_path / "kernel.csv")
-    app.drop(shaken_file)
+    app.drop(shaken_file, "Discard")
     assert not finder.candidates.isVisible()
     app.choose(app.controls.blur.choice, "file")
     app.click(app.controls.blur.forms["file"])
@@ -63,7 +63,7 @@ def test_the_kernel_forms_live_and_the_search_can_be_paused_and_cancelled(app, m
     app.settle()
     before, session = app.page.session.choices, app.page.session
     app.click(app.controls.finder.button)
-    app.press(app.window.pause_action)
+    app.press(app.window.menus.pause)
     app.wait(lambda: session.glimpse)
     assert app.window.status.text() == "Finding the blur…  Paused"
     assert app.controls.kernel.frame.pixels.shape == session.glimpse.kernel.shape
@@ -80,8 +80,8 @@ def test_an_edit_or_a_new_photo_ends_the_search(app, scene_file):
     app.settle()
     assert str(app.page.session.current.choices.blur) == "motion:9,30"
     app.click(app.controls.finder.button)
-    app.press(app.window.pause_action)
-    app.drop(scene_file)
+    app.press(app.window.menus.pause)
+    app.drop(scene_file, "Discard")
     assert (app.page.session.finding, app.page.session.choices) == (None, None)
 
 
@@ -129,7 +129,7 @@ def test_a_failed_search_keeps_the_blur_in_use(app):
 
 def test_the_last_photos_blur_is_not_applied_to_the_next(app, shaken_file):
     find(app)
-    app.drop(shaken_file)
+    app.drop(shaken_file, "Discard")
     app.type(app.controls.strength, "strength", "1.2")
     assert (app.page.session.choices, app.controls.blur.choice.currentData()) == (None, "motion")
     app.click(app.controls.finder.button)
@@ -156,6 +156,7 @@ def test_compare_shows_the_estimate_beside_the_true_kernel(open_window, shaken, 
     app.type(app.controls.stopping, "iterations", "3")
     app.run()
     true, estimated = (v.frame.pixels for v in (app.controls.kernel, app.controls.estimated_kernel))
+    app.reveal(app.controls.kernel)
     assert app.controls.estimated_kernel.isVisible()
     assert 0.9 < likeness(true, estimated) < 0.9999
-    assert "correlation with the true kernel" in app.page.estimate.text()
+    assert "correlation with the true kernel" in app.page.remarks.text()

@@ -6,7 +6,7 @@ from restorer.experiments.papers import EXAMPLES
 def show(app, name):
     title = EXAMPLES[name].title
     next(
-        each for each in app.window.papers_menu.actions() if each.iconText().startswith(title)
+        each for each in app.window.menus.papers.actions() if each.iconText().startswith(title)
     ).trigger()
     return app.window.example_window
 
@@ -37,9 +37,9 @@ def test_closing_an_example_cancels_it(app):
 def test_an_installed_scheme_gets_a_form_and_runs(open_window, scene_file):
     app = open_window(scene_file)
     assert "absent:Scheme was left out" in app.page.notes.text()
-    app.choose(app.controls.method.choice, "ishikawa")
-    app.click(app.controls.advanced)
-    app.type(app.controls.method.forms["ishikawa"], "inner_weight", "1/(5n+2)")
+    app.choose(app.controls.editor.method.choice, "ishikawa")
+    app.click(app.controls.editor.parameters)
+    app.type(app.controls.editor.method.forms["ishikawa"], "inner_weight", "1/(5n+2)")
     app.run()
     assert [run.method for run in app.runs] == ["ishikawa"] * 3
-    assert app.runs[0]._variant.method.inner_weight(1) == 1 / 7
+    assert app.runs[0]._entry.variant.method.inner_weight(1) == 1 / 7

@@ -3,12 +3,12 @@ import pytest
 from PySide6.QtCore import QPointF
 
 import restorer
-from restorer.gui.photo import history, jobs
-from restorer.gui.photo.page import PhotoPage
+from restorer.gui import history
+from restorer.gui.photo import jobs
 
 
 def to_photo_mode(app):
-    app.press(app.window.mode_actions[PhotoPage])
+    app.press(app.window.menus.modes["photo"])
     app.settle()
     return app
 
@@ -148,11 +148,11 @@ def test_a_save_that_is_waiting_is_never_dropped_silently(app, tmp_path):
     app.settle()
     app.page.save_action.trigger()
     app.answer_dialog(tmp_path / "sharp.png")
-    app.press(app.window.pause_action)
+    app.press(app.window.menus.pause)
     app.window.close()
     app.answer_question("Cancel")
     assert app.window.isVisible()
-    app.press(app.window.stop_action)
+    app.press(app.window.menus.stop)
     assert "was not saved" in app.page.errors.text()
     assert not (tmp_path / "sharp.png").exists()
     app.run()

@@ -86,11 +86,17 @@ def test_panes_wrap_into_the_grid_that_shows_them_largest(room, picture, columns
 
 
 def test_fits_a_small_screen_and_every_slider_takes_a_typed_value(app):
-    app.click(app.controls.advanced)
-    app.qtbot.wait(20)
+    for button in (app.controls.camera_button, app.controls.editor.parameters):
+        app.click(button)
+    for _ in range(5):
+        app.controls.variants.additions["viscosity"].trigger()
+    app.page.results.stage.wipe.trigger()
+    for tab, side in enumerate(app.controls.findChildren(QScrollArea)):
+        app.controls.setCurrentIndex(tab)
+        app.qtbot.wait(20)
+        assert side.widget().minimumSizeHint().width() <= side.width() - 16
     assert app.window.size() == QSize(1366, 728)
-    side = app.page.findChild(QScrollArea)
-    assert app.controls.minimumSizeHint().width() <= side.viewport().width()
+    app.page.results.stage.grid.trigger()
     for pane in app.panes:
         assert pane.parentWidget().rect().contains(pane.geometry())
     sliders = app.controls.findChildren(QSlider)
@@ -123,7 +129,7 @@ def test_the_page_can_be_chosen(open_window, tmp_path):
     tifffile.imwrite(tmp_path / "a.tif", pages, photometric="minisblack")
     app = open_window(tmp_path / "a.tif")
     assert "3 pages" in app.page.notes.text()
-    assert app.controls.source.page.isVisible()
-    app.controls.source.page.setValue(3)
+    assert app.controls.pictures.source.page.isVisible()
+    app.controls.pictures.source.page.setValue(3)
     app.settle()
     assert app.colour_at(app.panes[0].view, 20, 20) == [30] * 3

@@ -26,11 +26,13 @@ for turn in range(20):
     window.show()
     session, stopping = window.page.session, window.page.controls.stopping
     stopping.set_value(stopping.value().replace(iterations=10**6, tolerance=0))
+    while turn % 5 and not session.loaded:
+        application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     window.page.run()
     while turn % 5 and not (session.update and session.update.comparison.runs[0].iterations):
         application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     session.set_paused(turn % 2 == 0)
-    window.close()
+    window.quit()
     window.wait_for_workers()
 """
 

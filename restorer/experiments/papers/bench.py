@@ -6,6 +6,7 @@ from itertools import cycle
 
 import numpy as np
 
+from restorer.errors import RestorerError
 from restorer.experiments.charts import COLOURS, DASHES, Chart, Line
 from restorer.experiments.papers.figures import UNFINISHED, Figures
 from restorer.fast.arrays import Array
@@ -99,9 +100,10 @@ class Bench:
         for step in loop.run(start.point, iterates, stopping, cancelled=self._cancelled):
             if step.stop_reason == StopReason.CANCELLED:
                 raise Cancelled
-            if step.iteration == len(values):  # a run that diverges repeats its last step
-                values.append(rule.value(problem, last, step))
-                seconds.append(step.seconds)
+            if step.stop_reason == StopReason.DIVERGED:  # which must not pass for a slow run
+                raise RestorerError(f"The run {runner.label!r} diverged.")
+            values.append(rule.value(problem, last, step))
+            seconds.append(step.seconds)
             last = step.point
             if values[-1] < rule.below:
                 break

@@ -139,7 +139,7 @@ def _image_columns(bench: Bench, preset: str, sample: str) -> list[Array]:
         error, size = distance_and_norm(point, original)
         return 10 * math.log(size / error)
 
-    problem = experiment.prior.problem(observe(picture, picture.kernel, experiment))
+    problem = experiment.variants[0].prior.problem(observe(picture, picture.kernel, experiment))
     start = starting_points(problem, experiment)
     rule = Rule(-math.inf, _ROWS[-1], "Paper's SNR", score, logarithmic=False)
     runner = Runner("", experiment.variants[0].method, is_checked=True)

@@ -171,7 +171,8 @@ EXAMPLES = (
             "The starts that the text gives as 2t/2 and et/2 are read as 2ᵗ/2 and eᵗ/2; x₀ is "
             "always t²/10. Row 4 of Table 1 starts within 1 % of row 3, so its printed figures "
             "cannot belong to that start.",
-            "The rivals are given the same T, with the step 0.25.",
+            "The rivals are given the same T, with the step 0.25. Dong et al.'s set Qₙ is used "
+            "from n = 2 on; taken literally, Q₁ holds no solution and the method diverges.",
         ],
     ),
     Example(

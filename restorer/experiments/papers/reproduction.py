@@ -11,7 +11,7 @@ from restorer.experiments.charts import Chart
 from restorer.experiments.grid import Document
 from restorer.experiments.papers.bench import Curve, Example
 from restorer.experiments.papers.figures import Figures, Verdict
-from restorer.experiments.table_formats import as_text, csv_number
+from restorer.experiments.table_formats import as_text
 from restorer.files.access import PathLike
 
 _SENTENCES = {
@@ -75,19 +75,19 @@ class Reproduction:
         table_formats.save_table(Path(path), Document(grids, record))
 
     def save_history(self, path: PathLike) -> None:
-        """Write the watched quantity of each plotted run, at every iteration, as .csv."""
-        exports.save_rows(Path(path), self._history())
+        """Write the watched quantity of each plotted run, at every iteration, as a table."""
+        exports.save_records(Path(path), self._history(), {"example": self.name})
 
     def save_plot(self, path: PathLike) -> None:
         """Write the curves as .png, .pdf or .svg, with a panel for each case."""
         plots.save_plot(Path(path), self._charts)
 
-    def _history(self) -> Iterator[list[object]]:
+    def _history(self) -> Iterator[exports.Record]:
         yield ["case", "method", "quantity", "iteration", "value", "seconds"]
         for curve in self._curves:
             names = curve.case, curve.runner.label, curve.rule.quantity
             for n, numbers in enumerate(zip(curve.values, curve.seconds, strict=True)):
-                yield [*names, n, *map(csv_number, numbers)]
+                yield [*names, n, *numbers]
 
 
 def conclusion(reproduction: Reproduction) -> str:

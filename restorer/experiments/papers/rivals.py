@@ -65,7 +65,8 @@ class MannHalpern(Rival):
 class InertialHybrid(Rival):
     """Dong et al.: project x₀ onto the z with ‖y − z‖ ≤ ‖w − z‖ and ⟨xₙ − z, xₙ − x₀⟩ ≤ 0.
 
-    Here w = xₙ + 0.5(xₙ − xₙ₋₁) and y = 0.1w + 0.9Tw.
+    Here w = xₙ + 0.5(xₙ − xₙ₋₁) and y = 0.1w + 0.9Tw. The second half-space starts at n = 2:
+    x₁ is no projection of x₀, so its half-space would shut out every solution.
     """
 
     def points(self, problem: Problem, start: Start, sign: int) -> Iterator[Array]:
@@ -73,7 +74,8 @@ class InertialHybrid(Rival):
         for n in count(1):
             w = x + 0.5 * (x - previous)
             y = 0.1 * w + 0.9 * problem.forward_backward(w, self.step(n))
-            previous, x = x, onto_half_spaces(first, (w - y, (w + y) / 2), (first - x, x))
+            sides = [(w - y, (w + y) / 2), *[(first - x, x)] * (n > 1)]
+            previous, x = x, onto_half_spaces(first, *sides)
             yield x
 
 

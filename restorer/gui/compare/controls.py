@@ -1,118 +1,122 @@
-"""The settings of a comparison, as a panel."""
+"""The settings of a comparison, on three tabs."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
-from restorer.errors import SettingError
 from restorer.experiments.experiment import Degradation, Experiment
-from restorer.experiments.methods import methods
+from restorer.experiments.plan import Study
 from restorer.experiments.presets import DEFAULT_PRESET, PRESETS
-from restorer.files.samples import SAMPLES
 from restorer.gui.blur_form import BlurForm
+from restorer.gui.compare.picture_list import PictureList
+from restorer.gui.compare.study_form import StudyForm
+from restorer.gui.compare.variant_editor import VariantEditor
+from restorer.gui.compare.variant_list import VariantList
 from restorer.gui.editors import choice_box
-from restorer.gui.forms import ChoiceForm, SettingsForm
+from restorer.gui.forms import SettingsForm
 from restorer.gui.kernel_view import KernelView
-from restorer.gui.layout import Disclosure, group, row, stack
-from restorer.gui.source_box import SourceBox
+from restorer.gui.layout import Disclosure, group, row, scrolling, stack
 from restorer.imaging.kernels import Kernel
-from restorer.imaging.priors import PRIORS, Prior
-from restorer.solvers import Method
-from restorer.solvers.momentum import MOMENTA
 
 
-class Controls(QWidget):
+class Controls(QTabWidget):
     """Holds the settings and tells of changes; it computes nothing."""
 
     changed = Signal()
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(documentMode=True)
         preset = PRESETS[DEFAULT_PRESET]
-        self.source = SourceBox(SAMPLES)
+        self.pictures = PictureList()
         self.preset = choice_box({name: name for name in PRESETS})
         self.preset.setAccessibleName("Preset")
         self.preset.setPlaceholderText("custom")
-        self.preset.setToolTip("Sets everything below")
+        self.preset.setToolTip("Sets the blur, the noise and the variants; Undo brings yours back")
         self.blur = BlurForm()
         self.kernel, self.estimated_kernel = KernelView(), KernelView("Estimated")
         self.estimate = QCheckBox("Restore with an estimated kernel")
         self.estimate.setToolTip("Find the kernel in the degraded picture, as for a real photo")
         self.noise = SettingsForm(preset.degradation.noise)
         self.camera = SettingsForm(preset.degradation.camera)
-        self.momenta = {name: QCheckBox(momentum.title) for name, momentum in MOMENTA.items()}
+        self.variants = VariantList()
+        self.editor = VariantEditor(self.variants)
         self.stopping = SettingsForm(preset.stopping)
-        self.method = ChoiceForm[Method](methods(), "Method")
-        self.prior = ChoiceForm[Prior](PRIORS, "Prior")
         self.starting_points = SettingsForm(preset.starting_points)
-        self.advanced = Disclosure(
-            "Advanced",
-            group("Camera", self.camera),
-            group("Method's parameters", self.method),
-            group("Prior", self.prior),
-            group("Start", self.starting_points),
-        )
-        kernels = row(self.kernel, self.estimated_kernel, even=True)
-        stack(
-            self,
-            group("Image", self.source),
-            group("Preset", self.preset),
-            group("Blur", self.blur, kernels, self.estimate),
-            group("Noise", self.noise),
-            group("Variants", self.method.choice, *self.momenta.values(), self.stopping),
-            self.advanced,
-            *self.advanced.contents,
+        self.study = StudyForm()
+        self.camera_button = Disclosure(
+            "Camera", "Borders, the kind of noise, and bits", self.camera
         )
 
-        for form in (
-            self.blur,
-            self.noise,
+        self._tabs = {"Pi&cture": QWidget(), "V&ariants": QWidget(), "&Study": self.study}
+        picture_tab, variants_tab, _ = self._tabs.values()
+        stack(
+            picture_tab,
+            group("Sharp picture", self.pictures),
+            group("Preset", self.preset),
+            group(
+                "Blur", self.blur, row(self.kernel, self.estimated_kernel, even=True), self.estimate
+            ),
+            group("Noise", self.noise),
+            self.camera_button,
             self.camera,
-            self.stopping,
-            self.method,
-            self.prior,
-            self.starting_points,
-        ):
-            form.changed.connect(self._edited)
-        for name, check in self.momenta.items():
-            check.setToolTip(MOMENTA[name].description)
-            check.clicked.connect(self._edited)
-        self.estimate.clicked.connect(self._edited)
-        self.preset.activated.connect(
-            lambda: self.set_experiment(PRESETS[self.preset.currentData()])
         )
-        self.set_experiment(preset)
+        stack(
+            variants_tab,
+            self.variants,
+            self.editor,
+            group("Start and stop", self.stopping, self.starting_points),
+        )
+        for title, tab in self._tabs.items():
+            self.addTab(scrolling(tab), title)
+        self.tabBar().setExpanding(True)
+
+        forms = self.blur, self.noise, self.camera, self.stopping, self.starting_points
+        for part in (*forms, self.variants, self.editor, self.study):
+            part.changed.connect(self.changed)
+        self.variants.selection_changed.connect(self.changed)  # which drops a bad value
+        self.estimate.clicked.connect(self.changed)
+        self.preset.activated.connect(self._preset_chosen)
+        self.set_settings(preset, None)
 
     def degradation(self) -> Degradation:
         """Raises `RestorerError` while a setting is bad."""
         return Degradation(self.blur.value(), self.noise.value(), self.camera.value())
 
-    def experiment(self) -> Experiment:
+    def settings(self) -> tuple[Experiment, Study | None]:
         """Raises `RestorerError` while a setting is bad."""
-        momenta = tuple(MOMENTA[name] for name, check in self.momenta.items() if check.isChecked())
-        if not momenta:
-            raise SettingError("Tick at least one variant.")
-        return Experiment(
+        self.editor.check()
+        self.study.offer([each for each in self.variants.variants if not each.hidden])
+        experiment = Experiment(
             degradation=self.degradation(),
-            methods=(self.method.value(),),
-            momenta=momenta,
-            prior=self.prior.value(),
+            variants=tuple(self.variants.variants),
             stopping=self.stopping.value(),
             starting_points=self.starting_points.value(),
             estimate_kernel=self.estimate.isChecked(),
         )
+        return experiment, self.study.value()
 
-    def set_experiment(self, experiment: Experiment) -> None:
+    def set_settings(self, experiment: Experiment, study: Study | None) -> None:
+        self._set_experiment(experiment)
+        self.study.set_value(study, experiment.variants)
+        self.changed.emit()
+
+    def _preset_chosen(self) -> None:
+        self._set_experiment(PRESETS[self.preset.currentData()])
+        self.changed.emit()
+
+    def _set_experiment(self, experiment: Experiment) -> None:
         self.blur.set_value(experiment.degradation.blur)
         self.noise.set_value(experiment.degradation.noise)
         self.camera.set_value(experiment.degradation.camera)
         self.stopping.set_value(experiment.stopping)
-        self.method.set_value(experiment.methods[0])
-        self.prior.set_value(experiment.prior)
         self.starting_points.set_value(experiment.starting_points)
         self.estimate.setChecked(experiment.estimate_kernel)
-        for name, check in self.momenta.items():
-            check.setChecked(MOMENTA[name] in experiment.momenta)
-        self.changed.emit()
+        self.variants.set_variants(experiment.variants, selected=[])
+        self.editor.show_selected()
+
+    def set_locked(self, is_locked: bool) -> None:
+        """The tabs can still be read while a run goes on."""
+        for tab in self._tabs.values():
+            tab.setEnabled(not is_locked)
 
     def show_preset_of(self, experiment: Experiment | None) -> None:
         """Name the preset that the settings equal, or show "custom"."""
@@ -127,6 +131,3 @@ class Controls(QWidget):
         shapes = [kernel.shape for kernel in (true, estimated) if kernel is not None]
         self.kernel.show_kernel(true, shapes)
         self.estimated_kernel.show_kernel(estimated, shapes)
-
-    def _edited(self) -> None:
-        self.changed.emit()

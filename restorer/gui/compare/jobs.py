@@ -1,17 +1,33 @@
-"""What the workers do for a comparison, and the frozen messages that they send back."""
+"""What the workers do for a comparison or a study, and the frozen messages that they send back."""
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from restorer.experiments.comparison import Comparison, estimates
+from restorer.experiments.charts import Chart
+from restorer.experiments.comparison import Comparison
 from restorer.experiments.experiment import Degradation, Experiment
-from restorer.experiments.pictures import Degraded, Original, degrade_original, load_original
+from restorer.experiments.grid import Document
+from restorer.experiments.pictures import (
+    Degraded,
+    Original,
+    Picture,
+    degrade_original,
+    load_original,
+    named_apart,
+)
+from restorer.experiments.plan import View
 from restorer.experiments.presets import build_experiment
 from restorer.experiments.race import race
+from restorer.experiments.study import Layout, Outcome, Progress, Trial, run_study
+from restorer.experiments.study_results import StudyResults
+from restorer.fast.arrays import to_bytes
+from restorer.files.reading import picture_name
+from restorer.gui.compare.scene import Look, Scene, compose
+from restorer.gui.compare.timeline import Timeline
 from restorer.gui.frames import Display, Frame
 from restorer.gui.worker import Control
 from restorer.imaging.metrics import snr
@@ -19,51 +35,73 @@ from restorer.imaging.metrics import snr
 _SLOW_ROUND_SECONDS = 0.08
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Loaded:
     """A picture, and how all its versions are shown."""
 
-    source: str
-    page: int
+    picture: Picture
     original: Original
     display: Display
     frame: Frame
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Preview:
-    """The degraded picture for the current controls."""
+    """A degraded picture for the current controls."""
 
     degraded: Degraded
+    display: Display
     original_frame: Frame
     frame: Frame
     snr: float
     notes: list[str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Update:
-    """The race at one moment. `seconds` is what preparing the frames took."""
+    """The race at one moment. `seconds` is what preparing the scene took."""
 
     comparison: Comparison
-    frames: tuple[Frame, ...]
-    notes: list[str]
+    timeline: Timeline
+    scene: Scene
     seconds: float
 
 
-def load(source: str, page: int) -> Loaded:
-    original = load_original(source, page)
-    display = Display.of(original.image)
-    return Loaded(source, page, original, display, Frame.of(original.image.pixels, display))
+@dataclass(frozen=True, eq=False)
+class Digest:
+    """A study at one moment, as one view shows it."""
+
+    progress: Progress
+    view: View
+    document: Document
+    charts: list[Chart]
+    seconds: float
 
 
-def preview(loaded: Loaded, degradation: Degradation) -> Preview:
-    degraded = degrade_original(loaded.original, degradation)
-    score = snr(degraded.original, degraded.pixels)
-    is_cropped = degraded.original.shape != loaded.frame.pixels.shape
-    original = Frame.of(degraded.original, loaded.display) if is_cropped else loaded.frame
-    frame = Frame.of(degraded.pixels, loaded.display)
-    return Preview(degraded, original, frame, score, degradation.blur.notes())
+def load(pictures: Sequence[Picture], known: Sequence[Loaded]) -> tuple[Loaded, ...]:
+    """Those that are `known` are not read again."""
+
+    def read(picture: Picture) -> Loaded:
+        if kept := next((each for each in known if each.picture == picture), None):
+            return replace(kept, original=replace(kept.original, name=picture_name(picture.source)))
+        original = load_original(picture.source, picture.page)
+        display = Display.of(original.image)
+        return Loaded(picture, original, display, Frame.of(original.image.pixels, display))
+
+    loaded = list(map(read, pictures))
+    named = named_apart(each.original for each in loaded)
+    return tuple(replace(each, original=new) for each, new in zip(loaded, named, strict=True))
+
+
+def preview(pictures: Sequence[Loaded], degradation: Degradation) -> tuple[Preview, ...]:
+    def one(loaded: Loaded) -> Preview:
+        degraded, display = degrade_original(loaded.original, degradation), loaded.display
+        is_cropped = degraded.original.shape != loaded.frame.pixels.shape
+        original = Frame.of(degraded.original, display) if is_cropped else loaded.frame
+        frame, score = Frame.of(degraded.pixels, display), snr(degraded.original, degraded.pixels)
+        return Preview(degraded, display, original, frame, score, degradation.blur.notes())
+
+    return tuple(map(one, pictures))
 
 
 def warm_up() -> None:
@@ -71,27 +109,57 @@ def warm_up() -> None:
     experiment = build_experiment(iterations=1)
     tiny = load_original(np.zeros((32, 32), np.float32))
     deque(race([degrade_original(tiny, experiment.degradation)], experiment), maxlen=0)
+    to_bytes(tiny.image.pixels, 1)
 
 
 def stream(
-    degraded: Degraded,
+    previews: Sequence[Preview],
     experiment: Experiment,
-    display: Display,
+    look: Callable[[], Look],
     is_wanted: Callable[[], bool],
     is_slowed: Callable[[], bool],
     control: Control,
 ) -> Iterator[Update]:
-    """Race, and send an update when the window wants one, before a pause, and at the end."""
-    for comparison in race([degraded], experiment, control.cancelled):
-        is_over = all(run.stop_reason for run in comparison.runs)
-        pausing = control.paused
-        if is_wanted() or is_over or pausing:
-            began = time.thread_time()
-            frames = tuple(Frame.of(run.pixels, display) for run in comparison.runs)
-            yield Update(comparison, frames, estimates(comparison), time.thread_time() - began)
-        if is_over:
-            return
-        if pausing:
+    """Race, and send an update when the window wants one, before a pause, and at the end.
+
+    Each shows the picture whose turn it is.
+    """
+    timeline = Timeline({each.degraded.name: each.display.white for each in previews})
+    count = len(experiment.entries)
+    for comparison in race([each.degraded for each in previews], experiment, control.cancelled):
+        for run in comparison.runs[-count:]:
+            timeline.add(run)
+        has_stopped, pausing = all(run.stop_reason for run in comparison.runs), control.paused
+        if is_wanted() or has_stopped or pausing:
+            began, place = time.thread_time(), len(comparison.runs) // count - 1
+            shown, wanted = previews[place], replace(look(), picture=place)
+            scene = compose(shown.degraded, shown.display, wanted, (comparison, timeline))
+            yield Update(comparison, timeline, scene, time.thread_time() - began)
+        if pausing and not has_stopped:
             control.wait_while_paused()
-        elif is_slowed() and not control.cancelled():
+        elif is_slowed() and not has_stopped and not control.cancelled():
             time.sleep(_SLOW_ROUND_SECONDS)
+
+
+def digest(progress: Progress, view: View) -> Digest:
+    began = time.thread_time()
+    results = StudyResults(progress := replace(progress, outcomes=dict(progress.outcomes)))
+    shown = results.document(view), results.charts(view)
+    return Digest(progress, view, *shown, time.thread_time() - began)
+
+
+def stream_study(
+    layout: Layout,
+    finished: Mapping[Trial, Outcome],
+    look: Callable[[], Look],
+    is_wanted: Callable[[], bool],
+    control: Control,
+) -> Iterator[Digest]:
+    def cancelled() -> bool:
+        control.wait_while_paused()  # runs ask between their iterations, off the clock
+        return control.cancelled()
+
+    for progress in run_study(layout, cancelled, finished):
+        if is_wanted():
+            yield digest(progress, look().view)
+    yield digest(progress, look().view)

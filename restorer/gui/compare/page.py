@@ -1,19 +1,37 @@
 """The compare mode: controls on the left, results on the right, and a session between them."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
 from PySide6.QtWidgets import QMenu
 
 from restorer.errors import RestorerError
-from restorer.experiments.comparison import Comparison, progress
+from restorer.experiments.comparison import Comparison, estimates, progress
 from restorer.experiments.methods import plugin_faults
-from restorer.experiments.results import status
+from restorer.experiments.pictures import Picture
+from restorer.experiments.plan import Plan
+from restorer.experiments.plan_file import is_plan, read_plan
+from restorer.experiments.saving import Results
+from restorer.experiments.study import Layout
+from restorer.experiments.study_results import StudyResults
 from restorer.files.samples import FIRST_SAMPLE
+from restorer.gui.actions import action
 from restorer.gui.banner import NOTE, Banner
 from restorer.gui.compare.controls import Controls
+from restorer.gui.compare.experiment_file import ExperimentFile
 from restorer.gui.compare.results_view import ResultsView
 from restorer.gui.compare.saving import Saving
 from restorer.gui.compare.session import Session
-from restorer.gui.page import Page, Status
+from restorer.gui.compare.status_text import status_text
+from restorer.gui.history import History
+from restorer.gui.page import Page, Status, Unsaved
 from restorer.gui.picture_view import PictureView
+
+_OUTDATED = "These results are of earlier settings; press Run to renew them."
+# A study that took less solver time is sooner run again than asked about.
+_PRECIOUS_SECONDS = 30
 
 
 class ComparePage(Page):
@@ -25,133 +43,215 @@ class ComparePage(Page):
     def __init__(self) -> None:
         self.controls, self.results = Controls(), ResultsView()
         super().__init__(self.controls, self.results)
-        self.estimate = Banner(NOTE, closable=False)
-        self.column.insertWidget(self.column.count() - 1, self.estimate)
+        self.remarks = Banner(NOTE, closable=False)
+        self.column.insertWidget(self.column.count() - 1, self.remarks)
         self.session = Session(self)
         self.workers = self.session.workers
-        self.saving = Saving(self, self.writer, self._shown)
-        self.save_actions = self.saving.actions
-        self._planned = self.controls.experiment()
+        self.saving = Saving(self, self.results)
+        self.file = ExperimentFile(self, self._checked_plan)
+        self.history = History(self.controls.settings())
+        self._planned = Plan((), *self.controls.settings())
+        self._layout: Layout | None = None
         self._breaches: list[str] = []
         self._setting_fault: str | None = None
+        self._exported: object = None
+        self._add_commands()
 
-        menu = QMenu(self)
-        menu.addActions(self.save_actions)
-        self.results.export_button.setMenu(menu)
-        self.results.metric_box.currentIndexChanged.connect(self._redraw)
-        self.results.panes.hovered.connect(self.hovered)
-        self.controls.source.browse_button.clicked.connect(self.ask_to_open)
-        self.controls.source.chosen.connect(self.open)
+        self.results.follow(self.session)
+        self.results.wants_redraw.connect(self._redraw)
+        self.results.stage.hovered.connect(self.hovered)
+        self.controls.pictures.source.browse_button.clicked.connect(self.wants_file)
+        self.controls.pictures.wanted.connect(self._load)
+        self.controls.pictures.selected.connect(lambda place: self.session.look_at(picture=place))
         self.controls.changed.connect(self._read_controls)
+        self.saving.kept.connect(self._kept)
+        self.file.saved.connect(self._redraw)
         self.session.changed.connect(self._redraw)
         self.session.opened.connect(self._opened)
         self.session.failed.connect(self._failed)
         self._read_controls()
 
-    def open(self, source: str, page: int = 1) -> None:
+    def _add_commands(self) -> None:
+        saving, file = self.saving, self.file
+        self.undo_action = action(self, "&Undo", partial(self._travel, -1), "Ctrl+Z")
+        self.redo_action = action(self, "&Redo", partial(self._travel, 1), "Ctrl+Shift+Z", "Ctrl+Y")
+        tip = "Wait between iterations, to watch the race; the figures stay the same"
+        self.slow_action = action(self, "Slow &motion", self._set_slow_motion, tip=tip)
+        self.slow_action.setCheckable(True)
+        copies = [saving.copy, saving.copy_latex, file.copy_action]
+        self.commands = {
+            "file": [file.save_action, file.save_as_action, None, *saving.exports],
+            "edit": [self.undo_action, self.redo_action, None, *copies],
+            "view": [*self.results.stage.commands, None, self.results.pin, self.results.unpin],
+            "run": [self.slow_action],
+        }
+        menu = QMenu(self, toolTipsVisible=True)
+        menu.addActions(saving.exports)
+        menu.addSeparator()
+        menu.addActions(copies)
+        self.results.figures.export_button.setMenu(menu)
+
+    def open_files(self, paths: Sequence[str]) -> None:
+        if is_plan(paths[0]):
+            opens = partial(self._open_plan, Path(paths[0]))
+            self.ask_first(self.unsaved(), "Discard", opens, partial(self.open_files, paths))
+        else:
+            self.controls.pictures.replace_shown([Picture(path) for path in paths])
+
+    def _load(self, pictures: Sequence[Picture], shown: int) -> None:
         self.errors.say()
         self.saved.say()
-        self.session.open(source, page)
+        self.session.open(pictures, shown)
+
+    def _open_plan(self, path: Path) -> None:
+        def adopt() -> None:
+            self.session.forget_study()
+            self.session.look = replace(self.session.look, view=plan.view)
+            self.results.figures.set_view(plan.view)
+            self.file.opened(path, plan)
+            self.controls.set_settings(plan.experiment, plan.study)
+            self.history = History((plan.experiment, plan.study))
+
+        try:
+            plan = read_plan(path)
+        except RestorerError as error:
+            self.report_failure(str(error))
+        else:
+            self.errors.say()
+            self.session.open(plan.pictures, then=adopt)
 
     def run(self) -> None:
-        self.commit_typing()
-        self._read_controls()
-        if self._setting_fault is None:
-            self.errors.say()
-            self.session.run(self._planned)
+        if (plan := self._checked_plan()) is None:
+            return
+        self.errors.say()
+        replaces = plan.study and not self.session.continues(plan)
+        losses = self._unsaved_study() if replaces else []
+        self.ask_first(losses, "Run anyway", partial(self.session.run, plan), self.run)
 
     def set_paused(self, paused: bool) -> None:
         self.session.set_paused(paused)
-
-    def set_slow_motion(self, slow: bool) -> None:
-        self.session.slow_motion = slow
 
     def stop(self) -> None:
         self.session.stop()
 
     def view(self) -> PictureView | None:
-        return next((pane.view for pane in self.results.panes.panes), None)
+        return self.results.stage.view()
 
     def status(self) -> Status:
-        session = self.session
+        session, done = self.session, 0.0
+        name = session.loaded.original.name if session.loaded else ""
+        if self.file.path:
+            name = self.file.path.name + "*" * self.file.differs(self._planned)
+        if session.student.busy and session.digest:
+            done = session.digest.progress.share
+        elif session.racer.busy and session.update:
+            done = progress(session.update.comparison)
         return Status(
-            name=session.loaded.original.name if session.loaded else "",
-            text=self._status_text(),
-            done=self._done() if session.running else None,
+            name=name,
+            text=status_text(session, self._planned, self._comparison()),
+            done=done if session.running else None,
             can_run=bool(session.loaded) and not session.running,
-            can_pause=session.racer.busy,
+            can_pause=session.runner.busy,
             paused=session.paused,
         )
 
-    def _done(self) -> float:
-        session = self.session
-        return progress(session.update.comparison) if session.update and session.racer.busy else 0.0
+    def unsaved(self) -> list[Unsaved]:
+        settings = Unsaved("The experiment's settings are not saved.", self.file.save)
+        differs = bool(self._planned.pictures) and self.file.differs(self._planned)
+        return [settings] * differs + self._unsaved_study()
 
-    def _status_text(self) -> str:
-        session = self.session
-        if session.loader.busy:
-            return "Opening…"
-        if session.running and not session.racer.busy:
-            return "Preparing the solver; the first start takes a few seconds…"
-        if session.update is None and session.racer.busy and self._planned.estimate_kernel:
-            return "Estimating the kernel…" + (
-                "  It will pause after that." if session.paused else ""
-            )
-        if session.update is None:
-            return "Press Run to race the variants." if session.preview else ""
-        parts = [f"{run.label}: {status(run)}" for run in session.update.comparison.runs]
-        if session.paused:
-            return f"Paused at n = {max(run.iterations for run in session.update.comparison.runs)}."
-        if session.running:
-            parts.insert(0, session.time_left.text)
-        return "  ·  ".join(filter(None, parts))
+    def _unsaved_study(self) -> list[Unsaved]:
+        if (digest := self.session.digest) is None:
+            return []
+        outcomes = digest.progress.outcomes
+        seconds = sum(each.history["seconds"][-1] for each in outcomes.values())
+        if seconds < _PRECIOUS_SECONDS or (digest.progress.layout, len(outcomes)) == self._exported:
+            return []
 
-    def _shown(self) -> tuple[Comparison, str]:
-        assert self.session.update
-        return self.session.update.comparison, self.results.metric_box.currentData()
+        def export(then: object) -> None:
+            if not self._planned.study:
+                self.controls.study.is_on.click()
+            self.saving.files["table"].trigger()
+
+        return [Unsaved("The study's results have not been exported.", export)]
+
+    def _kept(self, results: Results) -> None:
+        if isinstance(results.found, StudyResults):
+            self._exported = results.found.progress.layout, len(results.found.progress.outcomes)
+
+    def _comparison(self) -> Comparison | None:
+        found = self.results.results.found if self.results.results else None
+        return found if isinstance(found, Comparison) else None
+
+    def _set_slow_motion(self) -> None:
+        self.session.slow_motion = self.slow_action.isChecked()
+
+    def _travel(self, steps: int) -> None:
+        # A bad value was never recorded, so undoing it means going nowhere.
+        self.controls.set_settings(*self.history.move(0 if self._setting_fault else steps))
+
+    def _checked_plan(self) -> Plan | None:
+        self.commit_typing()
+        self._read_controls()
+        is_sound = self._planned.pictures and not self._setting_fault
+        return replace(self._planned, view=self.session.look.view) if is_sound else None
 
     def _read_controls(self) -> None:
         self.saved.say()
+        self._setting_fault, loaded = None, self.session.pictures
         try:
             self.session.degrade(self.controls.degradation())
-            self._planned = self.controls.experiment()
+            experiment, study = self.controls.settings()
+            self._planned, self._layout = (
+                Plan(tuple(e.picture for e in loaded), experiment, study),
+                None,
+            )
+            self.history.record((experiment, study))
+            if study and loaded:
+                self._layout = Layout([each.original for each in loaded], experiment, study)
+            self._breaches = (self._layout or experiment).breaches()
         except RestorerError as error:
             self._setting_fault = str(error)
-            self.controls.show_preset_of(None)
-        else:
-            self._setting_fault, self._breaches = None, self._planned.breaches()
-            self.controls.show_preset_of(self._planned)
+        self.controls.show_preset_of(None if self._setting_fault else self._planned.experiment)
+        self.controls.study.show_size(None if self._setting_fault else self._layout)
         self._redraw()
 
     def _opened(self) -> None:
         assert self.session.loaded
-        loaded = self.session.loaded
-        self.source = loaded.source
-        self.controls.source.show_loaded(
-            loaded.source, loaded.page, loaded.original.image.page_count
-        )
-        self.results.panes.viewport.fit()
-        self.notes.say(*plugin_faults(), *loaded.original.image.notes)
+        self.source = self.session.loaded.picture.source
+        if not self.file.path or self._planned.pictures != tuple(
+            e.picture for e in self.session.pictures
+        ):
+            self.used.emit(self.source)
+        self.results.stage.panes.viewport.fit()
+        self.notes.say(*plugin_faults(), *self.session.loaded.original.image.notes)
+        self._read_controls()
 
     def _failed(self, sentence: str) -> None:
-        self.controls.source.show_again()
+        self.controls.pictures.source.show_again()
         self.report_failure(sentence)
 
     def _redraw(self) -> None:
-        session = self.session
-        preview = session.preview
-        self.status_changed.emit()  # first, since a progress bar repaints all that is pending
-        self.results.show_session(session, self._planned)
-        update = session.update
-        first = update.comparison.runs[0] if update else None
+        session, preview, is_study = self.session, self.session.preview, bool(self._planned.study)
+        self.status_changed.emit()  # first too, since a progress bar repaints all that is pending
+        self.results.show_plan(self._planned, self._layout)
+        self.status_changed.emit()
+        comparison = self._comparison()
+        shown = session.loaded.original.name if session.loaded else ""
+        run = next((r for r in comparison.runs if r.image == shown), None) if comparison else None
         self.controls.show_kernels(
             preview.degraded.kernel if preview else None,
-            first.kernel if first and first._finding else None,
+            run.kernel if run and run._finding else None,
         )
-        self.estimate.say(*(update.notes if update else ()))
-        self.controls.setEnabled(not session.running)
-        self.results.export_button.setEnabled(session.update is not None)
-        for command in self.save_actions:
-            command.setEnabled(session.update is not None)
-        self.faults.say(*filter(None, [self._setting_fault or session.preview_fault]))
+        self.controls.pictures.show_loaded(session.pictures, session.look.picture)
+        self.controls.set_locked(session.running)
+        self.saving.enable()
+        self.undo_action.setEnabled(
+            not session.running and (self.history.can_undo or bool(self._setting_fault))
+        )
+        self.redo_action.setEnabled(not session.running and self.history.can_redo)
+        outdated = [_OUTDATED] * (self.results.is_outdated and not session.running)
+        self.remarks.say(*outdated, *(estimates(comparison) if comparison else ()))
+        fault = self._setting_fault or (None if is_study else session.preview_fault)
+        self.faults.say(*filter(None, [fault]))
         self.warnings.say(*self._breaches, *(preview.notes if preview else ()))

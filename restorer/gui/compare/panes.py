@@ -7,8 +7,9 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from restorer.gui.compare.magnifier import MagnifiedView, Magnifier
 from restorer.gui.frames import Frame
-from restorer.gui.picture_view import PictureView, Viewport
+from restorer.gui.picture_view import Viewport
 
 _GAP = 6
 _RULE = 3
@@ -28,9 +29,9 @@ class PaneContent:
 class Pane(QWidget):
     """A title on a rule in the curve's colour, the picture, and a caption."""
 
-    def __init__(self, viewport: Viewport, parent: QWidget) -> None:
+    def __init__(self, viewport: Viewport, magnifier: Magnifier, parent: QWidget) -> None:
         super().__init__(parent)
-        self.view = PictureView(viewport)
+        self.view = MagnifiedView(viewport, magnifier)
         self.view.setParent(self)
         self.content: PaneContent | None = None
 
@@ -87,10 +88,10 @@ class PaneGrid(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.viewport = Viewport(self)
+        self.viewport, self.magnifier = Viewport(self), Magnifier(self)
         self.panes: list[Pane] = []
         self._picture = QSize(1, 1)
-        self.setMinimumSize(400, 200)
+        self.setMinimumSize(400, 160)
         self.viewport.changed.connect(self._arrange)
 
     def show_contents(self, contents: list[PaneContent]) -> None:
@@ -101,7 +102,7 @@ class PaneGrid(QWidget):
             self.panes[-1].hide()
             self.panes.pop().deleteLater()
         while len(self.panes) < len(contents):
-            self.panes.append(Pane(self.viewport, self))
+            self.panes.append(Pane(self.viewport, self.magnifier, self))
             self.panes[-1].view.hovered.connect(self.hovered)
             self.panes[-1].show()
         for pane, content in zip(self.panes, contents, strict=True):
@@ -122,7 +123,9 @@ class PaneGrid(QWidget):
         # Titles and captions hug the picture, which grows into its cell as it is zoomed.
         fitted = self._picture.scaled(cell, Qt.AspectRatioMode.KeepAspectRatio)
         zoomed = (self._picture * (self.viewport.zoom or 0)).expandedTo(fitted)
-        size = zoomed.expandedTo(QSize(130, 48)).boundedTo(cell) + QSize(_GAP, chrome + _GAP)
+        size = zoomed.expandedTo(
+            QSize(25 * self.fontMetrics().horizontalAdvance("0"), 48)
+        ).boundedTo(cell) + QSize(_GAP, chrome + _GAP)
         left = (self.width() - columns * size.width() + _GAP) // 2
         top = (self.height() - rows * size.height() + _GAP) // 2
         for place, pane in enumerate(self.panes):

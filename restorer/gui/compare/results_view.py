@@ -1,85 +1,174 @@
-"""The panes, the plot and the table, drawn from a session."""
+"""Everything to the right of the controls, drawn from a session."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton, QSplitter, QVBoxLayout, QWidget
+import math
+from dataclasses import replace
 
-from restorer.experiments.charts import Chart
-from restorer.experiments.experiment import Experiment
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QSplitter
+
+from restorer.experiments.charts import Chart, axis_of, with_pinned
+from restorer.experiments.comparison import Comparison, relabelled
+from restorer.experiments.grid import ABSENT, Column, Grid, Row
+from restorer.experiments.plan import Plan, View
+from restorer.experiments.saving import Results
+from restorer.experiments.study import Layout, Progress
+from restorer.experiments.study_results import StudyResults
 from restorer.experiments.tables import listed_iterations
-from restorer.gui.compare.panes import PaneContent, PaneGrid
+from restorer.gui.actions import action
+from restorer.gui.compare.figures import Figures
+from restorer.gui.compare.pins import Pins
 from restorer.gui.compare.session import Session
-from restorer.gui.compare.table_view import TableView
-from restorer.gui.curves import Curves
-from restorer.gui.editors import choice_box
-from restorer.gui.layout import row
-from restorer.imaging.metrics import METRICS
+from restorer.gui.compare.stage import Stage
+from restorer.gui.layout import ToolButton
 
 
 class ResultsView(QSplitter):
-    """Before a run, it shows the places that the run will fill."""
+    """`results` is what is on screen, for export. It `is_outdated` once settings move on."""
+
+    wants_redraw = Signal()
 
     def __init__(self) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.panes = PaneGrid()
-        self.curves = Curves()
-        self.table = TableView()
-        self.metric_box = choice_box({name: metric.label for name, metric in METRICS.items()})
-        self.metric_box.setAccessibleName("Metric")
-        self.metric_box.setToolTip("What the plot and the table show")
-        self.export_button = QPushButton("Export")
-
-        figures = QWidget(minimumWidth=4 * self.fontMetrics().horizontalAdvance("No momentum") + 30)
-        layout = QVBoxLayout(figures)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(row(self.metric_box, self.export_button))
-        layout.addWidget(self.table)
-        lower = QSplitter(childrenCollapsible=False)
-        lower.addWidget(self.curves)
-        lower.addWidget(figures)
-        lower.setSizes([6400, 3600])
-        self.addWidget(self.panes)
-        self.addWidget(lower)
-        self.setSizes([200, 16 * (self.fontMetrics().height() + 4)])
+        self.results: Results | None = None
+        self.is_outdated = False
+        self.pins = Pins()
+        self.pin = action(
+            self,
+            "Pi&n the curves",
+            self._pin,
+            "Ctrl+T",
+            tip="Keep these curves, faintly, behind later runs",
+        )
+        self.unpin = action(self, "&Clear the pins", self._unpin, "Ctrl+Shift+T")
+        self.pin.setIconText("Pin")
+        self.unpin.setIconText("Clear pins")
+        self.stage, self.figures = Stage(), Figures(ToolButton(self.pin), ToolButton(self.unpin))
+        self._session: Session | None = None
+        self._race: tuple[object, Plan, Comparison] | None = None
+        self._end = 0.0
+        self.addWidget(self.stage)
+        self.addWidget(self.figures)
+        self.setObjectName("pictures and plot")
+        self.setSizes([200, 18 * (self.fontMetrics().height() + 3)])
         self.setStretchFactor(0, 1)
+        self.figures.curves.setToolTip("After a run, drag here to take the pictures back")
 
-    def show_session(self, session: Session, planned: Experiment) -> None:
-        name = self.metric_box.currentData()
-        if session.update:
-            comparison = session.update.comparison
-            table = comparison._table(name)
-            self.table.show_table(table)
-            (chart,) = comparison._charts(name)
-            self.curves.show_chart(chart, table.iterations[-1], is_final=not session.running)
+    def follow(self, session: Session) -> None:
+        self._session = session
+        self.figures.changed.connect(lambda: session.look_at(view=self.figures.view(), cursor=None))
+        self.figures.curves.picked.connect(self._move_cursor)
+        self.stage.large.toggled.connect(self.wants_redraw)
+        self.stage.errors.toggled.connect(lambda is_on: session.look_at(errors=is_on))
+
+    def show_plan(self, planned: Plan, layout: Layout | None) -> None:
+        assert self._session
+        is_study = planned.study is not None
+        self.stage.setVisible(not is_study)
+        self.figures.setVisible(is_study or not self.stage.large.isChecked())
+        self.figures.set_study(is_study)
+        for command in self.stage.commands:
+            command.setVisible(not is_study)
+        if is_study:
+            self._show_study(self._session, planned, layout)
         else:
-            iterations = planned.stopping.iterations
-            labels = [variant.label for variant in planned.variants]
-            self.table.show_empty(labels, listed_iterations(iterations))
-            self.curves.show_chart(Chart("", METRICS[name].label, []), iterations)
-        if contents := _pane_contents(session, planned):
-            self.panes.show_contents(contents)
+            self._show_race(self._session, planned)
+        self.pin.setEnabled(bool(self.results) and not is_study and not self._session.running)
+        self.unpin.setEnabled(bool(self.pins) and not is_study)
+        self.figures.against.setEnabled(not (planned.study and planned.study.sweep))
+        self.figures.export_button.setEnabled(self.results is not None)
 
+    def exported(self) -> Results:
+        """With the magnified square and the pins as they are now."""
+        assert self.results
+        magnifier = self.stage.panes.magnifier
+        detail = magnifier.detail if magnifier.is_on else None
+        return replace(self.results, detail=detail, pinned=self.pins.charts(self.results.plan.view))
 
-def _pane_contents(session: Session, planned: Experiment) -> list[PaneContent]:
-    if session.loaded is None:
-        return []
-    preview = session.preview
-    original = preview.original_frame if preview else session.loaded.frame
-    rows, columns, *colours = original.pixels.shape
-    panes = [
-        PaneContent("Original", original, f"{columns} × {rows}, {'colour' if colours else 'grey'}")
-    ]
-    if preview:
-        panes.append(PaneContent("Degraded", preview.frame, f"SNR {preview.snr:.2f} dB"))
-    else:
-        panes.append(PaneContent("Degraded", original, placeholder="…"))
-    if session.update:
-        for run, frame in zip(session.update.comparison.runs, session.update.frames, strict=True):
-            caption = (
-                f"SNR {METRICS['snr'].text(run.history['snr_db'][-1])} dB at n = {run.iterations}"
+    def _show_study(self, session: Session, planned: Plan, layout: Layout | None) -> None:
+        digest, studied, view = session.digest, session.studied, session.look.view
+        self.results, self.is_outdated = None, False
+        self.figures.curves.show_cursor(None)
+        if digest and studied:
+            layout, grids, charts = digest.progress.layout, digest.document.grids, digest.charts
+            self.results = Results(replace(studied, view=view), StudyResults(digest.progress))
+            self.is_outdated = replace(planned, view=studied.view) != studied
+        elif layout:
+            empty = StudyResults(Progress(layout, {}))
+            grids, charts = empty.document(view).grids, empty.charts(view)
+        else:
+            return
+        reach = 0.0, layout.experiment.stopping.iterations * float(view.against == "iterations")
+        if sweep := layout.study.sweep:
+            reach = min(sweep.values), max(sweep.values)
+        self.figures.curves.show_chart(self.figures.choose_chart(charts), reach)
+        self.figures.show_grids(grids, is_final=bool(digest) and not session.running)
+
+    def _matched(self, session: Session, planned: Plan) -> tuple[Plan, Comparison] | None:
+        """The race under the planned names. Once more than names differ, it stays as it was."""
+        update, self.is_outdated = session.update, False
+        if update is None or session.raced is None:
+            self._race = None
+            return None
+        if comparison := relabelled(update.comparison, planned.experiment):
+            self._race = update, replace(session.raced, experiment=planned.experiment), comparison
+        else:
+            self.is_outdated = True
+            if not self._race or self._race[0] is not update:
+                self._race = update, session.raced, update.comparison
+        return self._race[1:]
+
+    def _show_race(self, session: Session, planned: Plan) -> None:
+        view, is_final = session.look.view, not session.running
+        plan, comparison = self._matched(session, planned) or (planned, None)
+        self.results = Results(replace(plan, view=view), comparison) if comparison else None
+        self.stage.show_session(session, plan.experiment.entries, comparison)
+        name = session.loaded.original.name if session.loaded else ""
+        chart = Chart(name, view.measure.label, [], view.logarithmic, axis_of(view.against)[1])
+        end: float = plan.experiment.stopping.iterations
+        if comparison:
+            table = comparison._table(view.metric)
+            chart = next((each for each in comparison._charts(view) if each.title == name), chart)
+            self.figures.show_grids([table.grid()], name, is_final=is_final)
+            end = table.iterations[-1]
+        if not chart.lines:  # the race has not come to this picture
+            self.figures.show_grids([_empty_grid(plan, view)], is_final=False)
+        self._end = max((float(line.x[-1]) for line in chart.lines), default=0)
+        if view.against == "seconds":  # in doublings while it runs, as redrawing the axis is slow
+            end = 2.0 ** math.ceil(math.log2(self._end)) if self._end and not is_final else 0
+        chart = self.figures.choose_chart([with_pinned(chart, self.pins.charts(view))])
+        self.figures.curves.show_chart(chart, (0, end), is_final=is_final)
+        cursor = session.look.cursor
+        if session.update and chart.lines and (is_final or session.paused or cursor):
+            step = (
+                session.update.timeline.stride if view.against == "iterations" else self._end / 50
             )
-            panes.append(PaneContent(run.label, frame, caption, run._variant.colour))
-    else:
-        hint = "Starting…" if session.running else "Press Run"
-        for variant in planned.variants:
-            panes.append(PaneContent(variant.label, panes[1].frame, "", variant.colour, hint))
-    return panes
+            self.figures.curves.show_cursor(cursor[1] if cursor else self._end, step)
+        else:
+            self.figures.curves.show_cursor(None)
+
+    def _move_cursor(self, place: float) -> None:
+        session = self._session
+        if session and session.update:
+            key, place = axis_of(session.look.view.against)[0], min(max(place, 0), self._end)
+            if key == "iteration" and place < self._end:
+                place = (
+                    round(place / session.update.timeline.stride) * session.update.timeline.stride
+                )
+            session.look_at(cursor=(key, place) if place < self._end else None)
+
+    def _pin(self) -> None:
+        if self.results and isinstance(self.results.found, Comparison):
+            self.pins.add(self.results.found)
+            self.wants_redraw.emit()
+
+    def _unpin(self) -> None:
+        self.pins.clear()
+        self.wants_redraw.emit()
+
+
+def _empty_grid(plan: Plan, view: View) -> Grid:
+    """The rows and columns that a run will fill."""
+    columns = [Column(entry.label, "", "") for entry in plan.experiment.entries]
+    listed = listed_iterations(plan.experiment.stopping.iterations)
+    rows = [Row(n, [ABSENT] * len(columns)) for n in listed]
+    return Grid("Table", f"{view.measure.label} after n iterations", "n", columns, rows)

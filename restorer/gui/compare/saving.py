@@ -1,68 +1,109 @@
-"""Saving the results that are on screen."""
+"""Saving and copying the results that are on screen."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication
 
 from restorer.experiments import exports
 from restorer.experiments.comparison import Comparison
-from restorer.gui import dialogs
+from restorer.experiments.latex import as_latex
+from restorer.experiments.saving import Results, saver
+from restorer.files.reading import picture_name
+from restorer.gui import clipboard, dialogs
 from restorer.gui.actions import action
-from restorer.gui.file_writer import FileWriter
+from restorer.gui.compare.results_view import ResultsView
+from restorer.gui.page import Page
+
+_FILES = {
+    "table": ("Export the &table…", "Ctrl+E", dialogs.TABLES, "The paper's layout"),
+    "history": (
+        "Export the &history…",
+        "Ctrl+Shift+E",
+        dialogs.TABLES,
+        "Every metric at every iteration",
+    ),
+    "plot": ("Export the p&lot…", "Ctrl+Shift+P", dialogs.PLOTS, "The curves, for print"),
+    "figure": (
+        "Export the &figure…",
+        "Ctrl+Shift+F",
+        dialogs.PLOTS,
+        "Original, degraded and restored pictures in one figure",
+    ),
+    "report": (
+        "Export a r&eport…",
+        "Ctrl+Shift+R",
+        {".html": "Web page"},
+        "Everything in one file",
+    ),
+}
 
 
 class Saving(QObject):
-    """The commands that write a comparison. Each saves it as it was when the user asked."""
+    """Each command takes the results as they were when the user asked.
 
-    def __init__(
-        self, page: QWidget, writer: FileWriter, shown: Callable[[], tuple[Comparison, str]]
-    ) -> None:
+    `kept` carries the results whose figures have reached a file.
+    """
+
+    kept = Signal(object)
+
+    def __init__(self, page: Page, view: ResultsView) -> None:
         super().__init__(page)
-        self._page, self._writer, self._shown = page, writer, shown
-        self.table = action(self, "Export &table…", self._table, "Ctrl+E")
-        self.history = action(self, "Export &history…", self._history, "Ctrl+Shift+E")
-        self.plot = action(self, "Save p&lot…", self._plot, "Ctrl+Shift+S")
-        self.pictures = action(self, "&Save pictures…", self._pictures, "Ctrl+S")
-        self.actions = [self.table, self.history, self.plot, self.pictures]
+        self._page, self._view = page, view
+        self.files = {
+            kind: action(self, text, partial(self._ask, kind, formats), keys, tip=tip)
+            for kind, (text, keys, formats, tip) in _FILES.items()
+        }
+        self.pictures = action(self, "Export the &pictures…", self._pictures, tip="Each as a file")
+        self.copy = action(self, "&Copy the table", self._copy, "Ctrl+C")
+        self.copy_latex = action(self, "Copy the table as &LaTeX", self._copy_latex)
+        self.exports: list[QAction] = [*self.files.values(), self.pictures]
 
-    def _table(self) -> None:
-        comparison, metric = self._shown()
-        self._ask(
-            "Export the table",
-            metric,
-            dialogs.TABLES,
-            partial(comparison.save_table, metric=metric),
-        )
+    def enable(self) -> None:
+        results = self._view.results
+        for command in (*self.exports, self.copy, self.copy_latex):
+            needs_pictures = command in (self.pictures, self.files["figure"])
+            command.setEnabled(bool(results and not (results.plan.study and needs_pictures)))
 
-    def _history(self) -> None:
-        self._ask("Export the history", "history", dialogs.HISTORIES, self._shown()[0].save_history)
+    def _ask(self, kind: str, formats: dict[str, str]) -> None:
+        results = self._view.exported()
+        first = picture_name(results.plan.pictures[0].source)
+        stem = f"{'study' if results.plan.study else first}_{kind}"
+        write = partial(self._page.writer.write, partial(self._save, results, kind))
+        dialogs.ask_to_save(self._page, f"Export the {kind}", stem, formats, write)
 
-    def _plot(self) -> None:
-        comparison, metric = self._shown()
-        self._ask(
-            "Save the plot", metric, dialogs.PLOTS, partial(comparison.save_plot, metric=metric)
-        )
+    def _save(self, results: Results, kind: str, path: Path) -> None:
+        saver(results, kind)(path)
+        if kind != "plot":
+            self.kept.emit(results)
 
-    def _ask(
-        self, title: str, role: str, kinds: dict[str, str], save: Callable[[Path], None]
-    ) -> None:
-        stem = f"{self._shown()[0].degraded[0].name}_{role}"
-        dialogs.ask_to_save(self._page, title, stem, kinds, partial(self._writer.write, save))
+    def _copy(self) -> None:
+        grids = self._view.exported().document().grids
+        clipboard.copy_table(grids[self._view.figures.which.currentIndex()])
+        self._page.saved.say("The table is on the clipboard.")
+
+    def _copy_latex(self) -> None:
+        QApplication.clipboard().setText(as_latex(self._view.exported().document()).decode())
+        self._page.saved.say("The table is on the clipboard, as LaTeX.")
 
     def _pictures(self) -> None:
-        comparison, _ = self._shown()
-        save = partial(exports.save_pictures, degraded=comparison.degraded, runs=comparison.runs)
+        comparison = self._view.exported().found
+        assert isinstance(comparison, Comparison)
+        save: Callable[[Path], list[str]] = partial(
+            exports.save_pictures, degraded=comparison.degraded, runs=comparison.runs
+        )
 
         def chosen(folder: Path) -> None:
             originals = [picture._source for picture in comparison.degraded]
-            paths = exports.picture_paths(folder, originals, comparison._experiment.variants)
-            write = partial(self._writer.write, save, folder)
+            paths = exports.picture_paths(folder, originals, comparison._experiment.entries)
+            write = partial(self._page.writer.write, save, folder)
             if existing := [path.name for path in paths if path.exists()]:
-                question = "\n".join(["Replace these files?", "", *existing])
-                dialogs.confirm(self._page, question, "Replace", write)
+                question = "\n".join(["Replace these files?", "", *existing[:12]])
+                more = f"\nand {len(existing) - 12} more" * (len(existing) > 12)
+                dialogs.confirm(self._page, question + more, "Replace", write)
             else:
                 write()
 

@@ -1,19 +1,30 @@
 """The state of the compare mode, and the workers that change it. It has no widgets."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from restorer.errors import RestorerError
 from restorer.experiments.comparison import divergence, progress
-from restorer.experiments.experiment import Degradation, Experiment
+from restorer.experiments.experiment import Degradation
+from restorer.experiments.pictures import Picture
+from restorer.experiments.plan import Plan
+from restorer.experiments.study import Layout, failure
 from restorer.gui.compare import jobs
+from restorer.gui.compare.scene import Look, Scene, compose
 from restorer.gui.pacing import Pacer
 from restorer.gui.time_left import TimeLeft
 from restorer.gui.worker import Worker
 
 
 class Session(QObject):
-    """A picture is loaded, then degraded, then raced; each stage clears those after it."""
+    """Pictures are loaded, then degraded, then raced; each stage clears those after it.
+
+    A study stays until the next one starts. `raced` and `studied` are the plans behind results.
+    """
 
     changed = Signal()
     opened = Signal()
@@ -21,37 +32,60 @@ class Session(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.loaded: jobs.Loaded | None = None
-        self.preview: jobs.Preview | None = None
+        self.pictures: tuple[jobs.Loaded, ...] = ()
+        self.previews: tuple[jobs.Preview, ...] = ()
         self.preview_fault: str | None = None
         self.update: jobs.Update | None = None
-        self.slow_motion = False
-        self.time_left = TimeLeft()
+        self.scene: Scene | None = None
+        self.digest: jobs.Digest | None = None
+        self.raced: Plan | None = None
+        self.studied: Plan | None = None
+        self.look, self.slow_motion, self.time_left = Look(), False, TimeLeft()
         self._degradation: Degradation | None = None
-        self._previewed: tuple[jobs.Loaded, Degradation] | None = None
-        self._waiting: Experiment | None = None
+        self._previewed: tuple[object, object] = None, None
+        self._waiting: Plan | None = None
         self._is_warm = False
         self._pacer = Pacer(self)
-        self.loader, self.previewer, self.racer, self.compiler = self.workers = [
-            Worker(name, self) for name in ("load", "preview", "race", "compile")
+        self.loader, self.previewer, self.racer, self.student, self.compiler, self.painter = (
+            self.workers
+        ) = [
+            Worker(name, self) for name in ("load", "preview", "race", "study", "compile", "paint")
         ]
-        for worker in (self.loader, self.racer, self.compiler):
-            worker.failed.connect(self.failed)
-        self.previewer.failed.connect(self._preview_failed)
         for worker in self.workers:
+            worker.failed.connect(self._preview_failed if worker is self.previewer else self.failed)
             worker.finished.connect(self._advance)
+        self.painter.failed.connect(self._look_plainly)
+        self.racer.finished.connect(self._race_ended)
+        self.student.finished.connect(self._study_ended)
+
+    @property
+    def loaded(self) -> jobs.Loaded | None:
+        """The picture that is shown."""
+        return self.pictures[self.look.picture] if self.pictures else None
+
+    @property
+    def preview(self) -> jobs.Preview | None:
+        return self.previews[self.look.picture] if self.previews else None
+
+    @property
+    def runner(self) -> Worker:
+        return self.student if self.student.busy else self.racer
 
     @property
     def running(self) -> bool:
-        return self.racer.busy or self._waiting is not None
+        return self.runner.busy or self._waiting is not None
 
     @property
     def paused(self) -> bool:
-        return bool(self.racer.control and self.racer.control.paused)
+        return bool(self.runner.control and self.runner.control.paused)
 
-    def open(self, source: str, page: int = 1) -> None:
-        """Load a picture. Until that has succeeded, the old one and its results stay."""
-        self.loader.call(partial(jobs.load, source, page), self._show_loaded)
+    def open(
+        self, pictures: Sequence[Picture], shown: int = 0, then: Callable[[], None] | None = None
+    ) -> None:
+        """Load pictures, the shown one afresh. Until that has succeeded, nothing changes."""
+        known = [] if then else [each for each in self.pictures if each.picture != pictures[shown]]
+        receive = partial(self._show_loaded, shown, then)
+        self.loader.call(partial(jobs.load, pictures, known), receive)
         self.changed.emit()
 
     def degrade(self, degradation: Degradation) -> None:
@@ -59,79 +93,152 @@ class Session(QObject):
             self._degradation = degradation
             self._advance()
 
-    def run(self, experiment: Experiment) -> None:
-        """Start as soon as the degraded picture and the compiled code are ready."""
-        self._waiting = experiment
-        self.degrade(experiment.degradation)
+    def look_at(self, **changes: Any) -> None:
+        self.look = replace(self.look, **changes)
         self._advance()
 
+    def run(self, plan: Plan) -> None:
+        """Start as soon as the degraded pictures and the compiled code are ready."""
+        self._waiting = plan
+        self.degrade(plan.experiment.degradation)
+        self._advance()
+
+    def continues(self, plan: Plan) -> bool:
+        """Whether running this plan would go on with a study that was stopped."""
+        if not (self.digest and self.studied and self.digest.progress.share < 1):
+            return False
+        originals = [each.original for each in self.pictures]
+        is_same = replace(plan, view=self.studied.view) == self.studied
+        return is_same and originals == self.digest.progress.layout.originals
+
     def set_paused(self, paused: bool) -> None:
-        if self.racer.control:
-            self.racer.control.set_paused(paused)
+        if self.runner.control:
+            self.runner.control.set_paused(paused)
             self.time_left.restart()
         self.changed.emit()
 
     def stop(self) -> None:
         self._waiting = None
-        if self.racer.control:
-            self.racer.control.cancel()
+        if self.runner.control:
+            self.runner.control.cancel()
         self.changed.emit()
+
+    def forget_study(self) -> None:
+        self.student.abandon()
+        self.painter.abandon()
+        self.digest = self.studied = None
 
     def _advance(self) -> None:
         """Start whichever stage is due."""
-        if self.loaded and self._degradation and not self.previewer.busy:
-            wanted = self.loaded, self._degradation
+        if self.pictures and self._degradation and not self.previewer.busy:
+            wanted = self.pictures, self._degradation
             # One preview at a time: while a slider moves, each that finishes is shown.
-            if not self._previewed or any(
-                a is not b for a, b in zip(wanted, self._previewed, strict=True)
-            ):
+            if any(a is not b for a, b in zip(wanted, self._previewed, strict=True)):
                 self._previewed = wanted
-                self.previewer.call(partial(jobs.preview, *wanted), self._show_preview)
-            elif self.preview_fault:
+                self.previewer.call(partial(jobs.preview, *wanted), self._show_previews)
+            elif self.preview_fault and not (self._waiting and self._waiting.study):
                 self._waiting = None
             elif not self._is_warm:
                 self._is_warm = True
                 self.compiler.call(jobs.warm_up, lambda _: None)
             elif self._waiting and not self.compiler.busy and not self.loader.busy:
                 self._start(self._waiting)
+        if not self.painter.busy:
+            self._repaint()
         self.changed.emit()
 
-    def _start(self, experiment: Experiment) -> None:
-        assert self.loaded
-        assert self.preview
+    def _repaint(self) -> None:
+        """Bring what is shown up to the look, one request at a time."""
+        preview, scene, look = self.preview, self.scene, self.look
+        if self.digest and self.digest.view != look.view:
+            self.painter.call(
+                partial(jobs.digest, self.digest.progress, look.view), self._show_digest
+            )
+        elif preview and not (scene and scene.degraded is preview.degraded and scene.look == look):
+            update = self.update
+            race = (update.comparison, update.timeline) if update else None
+            job = partial(compose, preview.degraded, preview.display, look, race)
+            self.painter.call(job, partial(self._show_scene, update))
+
+    def _start(self, plan: Plan) -> None:
         self._waiting = None
-        if experiment.estimate_kernel:  # which takes seconds, too long to leave old results up
-            self.update = None
         self._pacer.reset()
         self.time_left.restart()
+        shared = (lambda: self.look), self._pacer.take_turn
+        if plan.study:
+            try:
+                layout = Layout(
+                    [each.original for each in self.pictures], plan.experiment, plan.study
+                )
+            except RestorerError as error:
+                self.failed.emit(str(error))
+                return
+            finished = self.digest.progress.outcomes if self.digest and self.continues(plan) else {}
+            self.forget_study()
+            self.studied = plan
+            self.student.start(
+                partial(jobs.stream_study, layout, finished, *shared), self._show_digest
+            )
+            return
+        self.raced, self.look = plan, replace(self.look, cursor=None)
+        self._clear_race()
         job = partial(
-            jobs.stream,
-            self.preview.degraded,
-            experiment,
-            self.loaded.display,
-            self._pacer.take_turn,
-            lambda: self.slow_motion,
+            jobs.stream, self.previews, plan.experiment, *shared, lambda: self.slow_motion
         )
         self.racer.start(job, self._show_update)
 
-    def _show_loaded(self, loaded: jobs.Loaded) -> None:
+    def _clear_race(self) -> None:
         self.racer.abandon()
+        self.painter.abandon()
+        self.update = self.scene = None
+        self.look = replace(self.look, cursor=None)
+
+    def _show_loaded(
+        self, shown: int, then: Callable[[], None] | None, pictures: tuple[jobs.Loaded, ...]
+    ) -> None:
+        self._clear_race()
         self.previewer.abandon()
-        self.loaded, self.preview, self.preview_fault, self.update = loaded, None, None, None
+        self.pictures, self.previews, self.preview_fault = pictures, (), None
+        self.look = replace(self.look, picture=shown)
+        if then:
+            then()
         self.opened.emit()
 
-    def _show_preview(self, preview: jobs.Preview) -> None:
-        self.racer.abandon()
-        self.preview, self.preview_fault, self.update = preview, None, None
+    def _show_previews(self, previews: tuple[jobs.Preview, ...]) -> None:
+        self._clear_race()
+        self.previews, self.preview_fault = previews, None
 
     def _preview_failed(self, sentence: str) -> None:
         self.preview_fault = sentence
 
+    def _look_plainly(self) -> None:
+        """After a failure, which asking again would only repeat."""
+        self.look = replace(self.look, errors=False, cursor=None)
+        if self.preview:
+            self.scene = Scene(self.preview.degraded, self.look, {}, None, 0)
+
+    def _show_scene(self, update: jobs.Update | None, scene: Scene) -> None:
+        if update is self.update:  # or the race has sent a newer one
+            self.scene = scene
+
     def _show_update(self, update: jobs.Update) -> None:
-        self.update = update
+        self.update, self.scene = update, update.scene
+        self.look = replace(self.look, picture=update.scene.look.picture)
         self.time_left.note(progress(update.comparison))
         self._pacer.shown(update.seconds)
         self.changed.emit()
-        is_over = all(run.stop_reason for run in update.comparison.runs)
-        if is_over and (sentence := divergence(update.comparison)):
+
+    def _show_digest(self, digest: jobs.Digest) -> None:
+        if not self.digest or digest.progress.share >= self.digest.progress.share:
+            self.digest = digest
+        self.time_left.note(digest.progress.share)
+        self._pacer.shown(digest.seconds)
+        self.changed.emit()
+
+    def _race_ended(self) -> None:
+        if self.update and (sentence := divergence(self.update.comparison)):
             self.failed.emit(sentence)
+
+    def _study_ended(self) -> None:
+        if self.digest and (error := failure(self.digest.progress)):
+            self.failed.emit(str(error))

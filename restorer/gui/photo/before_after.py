@@ -3,16 +3,15 @@
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 
+from restorer.gui.divided_view import SHADE, DividedView
 from restorer.gui.photo.jobs import Result
-from restorer.gui.picture_view import PictureView, Viewport
+from restorer.gui.picture_view import Viewport
 from restorer.imaging.blurs import Blur, Disk, Motion
 from restorer.imaging.kernels import LARGEST_KERNEL
 
 REGION_TOOL = "region"
 
-_GRIP = 10  # how near to the divider a press takes hold of it
 _SHORTEST_STROKE = 3
-_SHADE = QColor(0, 0, 0, 160)
 
 
 def blur_of(tool: str, stroke: QLineF) -> Blur:
@@ -23,7 +22,7 @@ def blur_of(tool: str, stroke: QLineF) -> Blur:
     return Motion(length=max(1, round(length, 1)), angle=round(stroke.angle(), 1) % 180)
 
 
-class BeforeAfterView(PictureView):
+class BeforeAfterView(DividedView):
     """With a tool, dragging draws the blur or a box; without one it moves the divider or pans."""
 
     drawn = Signal(object)
@@ -33,11 +32,9 @@ class BeforeAfterView(PictureView):
     def __init__(self, viewport: Viewport) -> None:
         super().__init__(viewport)
         self.result: Result | None = None
-        self.divider = 0.5
         self.tool: str | None = None
         self.examined: QRect | None = None
         self._stroke: QLineF | None = None
-        self._holds_divider = False
         self.setAccessibleName("The photo, before and after")
 
     def show_result(self, result: Result | None) -> None:
@@ -54,15 +51,8 @@ class BeforeAfterView(PictureView):
         )
         return QRectF(*corners).toAlignedRect().intersected(self.frame.levels[0].rect())
 
-    def divider_x(self) -> float:
-        shown = self._shown()
-        return shown.left() + self.divider * shown.width()
-
-    def _shown(self) -> QRectF:
-        return self.picture_rect().intersected(QRectF(self.rect()))
-
-    def _is_on_divider(self, position: QPointF) -> bool:
-        return not self.tool and bool(self.result) and abs(position.x() - self.divider_x()) <= _GRIP
+    def has_divider(self) -> bool:
+        return bool(self.result) and not self.tool
 
     def readout(self, position: QPointF) -> str:
         after = ""
@@ -85,23 +75,15 @@ class BeforeAfterView(PictureView):
                 self._paint_stroke(painter, self._stroke, self.tool)
 
     def _paint_result(self, painter: QPainter, result: Result) -> None:
-        shown, x = self._shown(), self.divider_x()
-        painter.setClipRect(QRectF(x, 0, self.width() - x, self.height()))
+        self.clip_to_right(painter)
         self.paint_frame(painter, result.frame, result.area.topLeft())
         if not result.area.contains(self.visible_area()):
             painter.setPen(QPen(Qt.GlobalColor.white, 1, Qt.PenStyle.DashLine))
             painter.drawRect(self.to_widget(result.area))
-        painter.setClipping(False)
-        for colour, width in ((_SHADE, 4), (QColor("white"), 2)):
-            painter.setPen(QPen(colour, width))
-            painter.drawLine(QLineF(x, shown.top(), x, shown.bottom()))
-        painter.setBrush(_SHADE)
-        painter.drawEllipse(QPointF(x, shown.center().y()), _GRIP, _GRIP)
-        self._paint_label(painter, "Before", QPointF(x - 44, shown.top() + 20))
-        self._paint_label(painter, "After", QPointF(x + 40, shown.top() + 20))
+        self.paint_divider(painter, "Before", "After")
 
     def _paint_stroke(self, painter: QPainter, stroke: QLineF, tool: str) -> None:
-        for colour, width in ((_SHADE, 4), (QColor("yellow"), 2)):
+        for colour, width in ((SHADE, 4), (QColor("yellow"), 2)):
             painter.setPen(QPen(colour, width))
             if tool == Disk.name:
                 painter.drawEllipse(stroke.center(), stroke.length() / 2, stroke.length() / 2)
@@ -109,27 +91,20 @@ class BeforeAfterView(PictureView):
                 painter.drawLine(stroke)
         blur = self._blur(stroke, tool)
         numbers = ", ".join(f"{name} {value:g}" for name, value in blur)
-        self._paint_label(painter, numbers, stroke.center() + QPointF(0, -stroke.length() / 2 - 24))
+        self.paint_label(painter, numbers, stroke.center() + QPointF(0, -stroke.length() / 2 - 24))
 
     def _paint_box(self, painter: QPainter, area: QRect, text: str) -> None:
         box = self.to_widget(area).adjusted(1, 1, -1, -1)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for colour, width in ((_SHADE, 4), (QColor("yellow"), 2)):
+        for colour, width in ((SHADE, 4), (QColor("yellow"), 2)):
             painter.setPen(QPen(colour, width))
             painter.drawRect(box)
-        self._paint_label(painter, text, QPointF(box.center().x(), box.bottom() - 16))
+        self.paint_label(painter, text, QPointF(box.center().x(), box.bottom() - 16))
 
     def _box(self, stroke: QLineF) -> QRect:
         assert self.frame
         box = QRectF(self.to_picture(stroke.p1()), self.to_picture(stroke.p2())).normalized()
         return box.toAlignedRect().intersected(self.frame.levels[0].rect())
-
-    def _paint_label(self, painter: QPainter, text: str, centre: QPointF) -> None:
-        box = QRectF(self.fontMetrics().boundingRect(text)).adjusted(-6, -2, 6, 2)
-        box.moveCenter(centre)
-        painter.fillRect(box, _SHADE)
-        painter.setPen(Qt.GlobalColor.white)
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _blur(self, stroke: QLineF, tool: str) -> Blur:
         return blur_of(tool, QLineF(self.to_picture(stroke.p1()), self.to_picture(stroke.p2())))
@@ -137,28 +112,19 @@ class BeforeAfterView(PictureView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.tool and self.frame and event.button() == Qt.MouseButton.LeftButton:
             self._stroke = QLineF(event.position(), event.position())
-        elif self._is_on_divider(event.position()):
-            self._holds_divider = True
         else:
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        position = event.position()
         if self._stroke is not None:
-            self._stroke.setP2(position)
+            self._stroke.setP2(event.position())
             self.update()
-        elif self._holds_divider:
-            shown = self._shown()
-            self.divider = min(max((position.x() - shown.left()) / shown.width(), 0), 1)
-            self.update()
-        elif not event.buttons():
-            shapes = Qt.CursorShape
-            idle = shapes.SplitHCursor if self._is_on_divider(position) else shapes.ArrowCursor
-            self.setCursor(shapes.CrossCursor if self.tool else idle)
         super().mouseMoveEvent(event)
+        if self.tool and not event.buttons():
+            self.setCursor(Qt.CursorShape.CrossCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        stroke, self._stroke, self._holds_divider = self._stroke, None, False
+        stroke, self._stroke = self._stroke, None
         super().mouseReleaseEvent(event)
         self.update()
         if stroke is None or not self.tool or stroke.length() < _SHORTEST_STROKE:

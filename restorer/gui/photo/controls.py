@@ -49,10 +49,13 @@ class Controls(QWidget):
         self.prior.setAccessibleName("Prior")
         self.prior.setToolTip("What the sharp photo is assumed to look like")
         self.save_button = QPushButton("Save…")
+        self.save_button.setToolTip("Restore the whole photo and save it (Ctrl+S)")
         self.curves = Curves()
         self.curves.setFixedHeight(150)
         self.curves.setToolTip("How far the result, blurred again, is from the photo")
-        self.advanced = Disclosure("Advanced", group("Model", self.prior, self.capture))
+        self.advanced = Disclosure(
+            "Advanced", "The prior and the kind of noise", group("Model", self.prior, self.capture)
+        )
         drawing = row(self.tools[Motion.name], self.tools[Disk.name], even=True)
         stack(
             self,

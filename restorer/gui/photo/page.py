@@ -1,5 +1,6 @@
 """The photo mode: one large before-and-after view, and few controls."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,12 +11,14 @@ from restorer.deblur.photo import Recipe, Strength
 from restorer.errors import RestorerError
 from restorer.experiments.charts import COLOURS, Chart, Line
 from restorer.files.reading import picture_name
+from restorer.files.samples import SAMPLE_PREFIX
 from restorer.gui.actions import action
-from restorer.gui.page import Page, Status
+from restorer.gui.history import History
+from restorer.gui.layout import scrolling
+from restorer.gui.page import Page, Status, Unsaved
 from restorer.gui.photo.before_after import BeforeAfterView
 from restorer.gui.photo.controls import Controls
 from restorer.gui.photo.finder import adjustable
-from restorer.gui.photo.history import History
 from restorer.gui.photo.jobs import Choices
 from restorer.gui.photo.saving import Saving
 from restorer.gui.photo.session import Session
@@ -36,7 +39,7 @@ class PhotoPage(Page):
     def __init__(self) -> None:
         self.controls = Controls()
         self.picture = BeforeAfterView(Viewport(self.controls))
-        super().__init__(self.controls, self.picture)
+        super().__init__(scrolling(self.controls), self.picture)
         self.session = Session(self)
         self.workers = self.session.workers
         self.saving = Saving(self, self.session)
@@ -47,8 +50,10 @@ class PhotoPage(Page):
         self.redo_action = action(self, "&Redo", partial(self._travel, 1), "Ctrl+Shift+Z", "Ctrl+Y")
         self.save_kernel_action = action(self, "Save the &kernel…", self.saving.ask_for_kernel)
         self.find_action = action(self, "&Find the blur", self._find, "Ctrl+F")
-        self.save_actions = [self.save_action, self.save_kernel_action]
-        self.edit_actions = [self.undo_action, self.redo_action, self.find_action]
+        self.commands = {
+            "file": [self.save_action, self.save_kernel_action],
+            "edit": [self.undo_action, self.redo_action, None, self.find_action],
+        }
         self._restores_when_found = False
 
         self._panned = QTimer(self, singleShot=True, interval=_PAN_MILLISECONDS)
@@ -62,7 +67,7 @@ class PhotoPage(Page):
         self.controls.finder.picked.connect(self._take_blur)
         self.controls.save_kernel_button.clicked.connect(self.saving.ask_for_kernel)
         self.session.found.connect(self._found)
-        self.controls.source.browse_button.clicked.connect(self.ask_to_open)
+        self.controls.source.browse_button.clicked.connect(self.wants_file)
         self.controls.source.chosen.connect(self.open)
         self.controls.save_button.clicked.connect(self._ask_to_save)
         self.controls.blur_changed.connect(self._blur_edited)
@@ -72,10 +77,32 @@ class PhotoPage(Page):
         self.session.opened.connect(self._opened)
         self.session.failed.connect(self._failed)
 
+    def open_files(self, paths: Sequence[str]) -> None:
+        self.open(paths[0])
+
     def open(self, source: str, page: int = 1) -> None:
-        self.errors.say()
-        self.saved.say()
-        self.session.open(source, page)
+        def proceed() -> None:
+            self.errors.say()
+            self.saved.say()
+            self.session.open(source, page)
+
+        self.controls.source.show_again()
+        self.ask_first(self.unsaved(), "Discard", proceed, partial(self.open, source, page))
+
+    def unsaved(self) -> list[Unsaved]:
+        photo, choices = self.session.photo, self.session.choices
+        if self.is_saving():
+            return [
+                Unsaved("The restored photo is not saved yet; it is still being computed.", None)
+            ]
+        if not photo or not choices or photo.source.startswith(SAMPLE_PREFIX):
+            return []
+        is_safe = isinstance(choices.blur, NoBlur) or self.saving.is_written(photo, choices)
+        return (
+            []
+            if is_safe
+            else [Unsaved("The restored photo is not saved.", lambda _: self.saving.ask())]
+        )
 
     def run(self) -> None:
         self.commit_typing()
@@ -208,6 +235,7 @@ class PhotoPage(Page):
         assert photo
         self.source, self._setting_fault = photo.source, None
         self.controls.source.show_loaded(photo.source, photo.page, photo.image.page_count)
+        self.used.emit(photo.source)
         self.picture.show_frame(photo.frame)
         self.picture.viewport.fit()
         self.notes.say(*photo.notes)
@@ -234,7 +262,7 @@ class PhotoPage(Page):
         lines = [Line("", np.arange(len(residuals)), residuals, COLOURS[0])] if result else []
         chart = Chart("", "Residual", lines, logarithmic=True)
         length = 10 * max(3, -(-len(residuals) // 10))
-        self.controls.curves.show_chart(chart, length, is_final=not session.solver.busy)
+        self.controls.curves.show_chart(chart, (0, length), is_final=not session.solver.busy)
         self.controls.setEnabled(is_free)
         fault = self._setting_fault or session.fault
         is_settled = is_free and not fault and not session.finder.busy

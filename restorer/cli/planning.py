@@ -1,0 +1,86 @@
+"""The options that describe an experiment, which `compare` and `study` share."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from restorer.cli import options
+from restorer.errors import SettingError
+from restorer.experiments.experiment import StartingPoints
+from restorer.experiments.methods import methods
+from restorer.experiments.pictures import Picture
+from restorer.experiments.plan import Plan, Study, View
+from restorer.experiments.presets import build_experiment, parse_assignments
+from restorer.imaging.priors import PRIORS
+from restorer.settings import Settings
+from restorer.solvers.momentum import MOMENTA
+
+_SOLVING = ("iterations", "tolerance", "method", "momentum", "prior", "estimate_kernel")
+
+
+def add_pictures(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("images", nargs="+", metavar="IMAGE", help=options.IMAGE_HELP)
+    add("--page", default="1", metavar="N[,N]", help="the page to read, from 1; or one for each")
+    add("--save-experiment", type=Path, metavar="FILE", help="save the settings: .toml")
+
+
+def add_solving(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("solving (the defaults are the preset's)").add_argument
+    add("--method", metavar="NAME[,NAME]", help=", ".join(methods()))
+    add("--momentum", metavar="NAME[,NAME]", help=f"{', '.join(MOMENTA)} (default: all)")
+    add("--prior", metavar="NAME", help=", ".join(PRIORS))
+    add(
+        "--variant",
+        action="append",
+        metavar="SPEC",
+        help="instead of --method and --momentum, one variant at a time: "
+        "METHOD[,MOMENTUM][,prior=NAME][,PARAMETER=VALUE]...[,name=TEXT]",
+    )
+    add("--iterations", metavar="N", help="the most iterations to run")
+    add("--tolerance", metavar="T", help="stop at a relative step below this")
+    add("--estimate-kernel", action="store_true", help="find the kernel in the degraded picture")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter from below, for every method that has it; METHOD.NAME sets it for one",
+    )
+    parser.epilog = "\n".join(_parameter_help())
+
+
+def _parameter_help() -> Iterator[str]:
+    groups: dict[str, type[Settings]] = {**methods(), **PRIORS, "the start": StartingPoints}
+    for owner, settings in groups.items():
+        if settings.model_fields:
+            yield f"parameters of {owner}:"
+        for name, field in settings.model_fields.items():
+            yield f"  {name}={'auto' if field.default is None else field.default}"
+            if field.description:
+                yield f"      {field.title or name}: {field.description}"
+
+
+def plan_of(
+    arguments: argparse.Namespace, degradation: dict[str, Any], study: Study | None = None
+) -> Plan:
+    experiment = build_experiment(
+        arguments.preset,
+        parameters=parse_assignments(arguments.set),
+        variants=arguments.variant,
+        **{name: getattr(arguments, name) for name in _SOLVING},
+        **degradation,
+    )
+    return Plan(_pictures(arguments), experiment, study, View())
+
+
+def _pictures(arguments: argparse.Namespace) -> tuple[Picture, ...]:
+    try:
+        pages = [int(page) for page in arguments.page.split(",")]
+        pages *= len(arguments.images) if len(pages) == 1 else 1
+        return tuple(Picture(*pair) for pair in zip(arguments.images, pages, strict=True))
+    except ValueError:
+        raise SettingError(
+            f"Give --page one whole number, or one for each picture, not {arguments.page!r}."
+        ) from None

@@ -1,0 +1,124 @@
+"""Carrying out a plan in the terminal: check, run, save and print."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from restorer.cli import options, results
+from restorer.cli.progress import interruption, progress_bar
+from restorer.errors import RestorerError, SettingError
+from restorer.experiments import exports
+from restorer.experiments.comparison import divergence, estimates, progress
+from restorer.experiments.methods import plugin_faults
+from restorer.experiments.pictures import Original, degrade_original, input_notes, load_pictures
+from restorer.experiments.plan import Plan, View
+from restorer.experiments.plan_file import SUFFIX, save_plan
+from restorer.experiments.race import race
+from restorer.experiments.results import status
+from restorer.experiments.saving import SUFFIXES, Results, saver
+from restorer.experiments.study import Layout, failure, run_study
+from restorer.experiments.study_results import StudyResults
+from restorer.experiments.table_formats import as_text
+from restorer.files.access import make_folder, require_suffix
+
+
+def add_results(parser: argparse.ArgumentParser, *, with_pictures: bool) -> None:
+    group = parser.add_argument_group("results")
+    for name, field in View.model_fields.items():
+        choices = "|".join(get_args(field.annotation)) or "NAME"
+        group.add_argument(f"--{name}", metavar=choices, help=field.description)
+    results.add_exports(group, [kind for kind in SUFFIXES if with_pictures or kind != "figure"])
+    if with_pictures:
+        hint = "save the degraded and restored pictures"
+        group.add_argument("--pictures", type=Path, metavar="FOLDER", help=hint)
+
+
+def execute(plan: Plan, arguments: argparse.Namespace) -> None:
+    shown = {
+        name: value for name, _ in plan.view if (value := getattr(arguments, name)) is not None
+    }
+    plan = replace(plan, view=plan.view.replace(**shown))
+    (_study if plan.study else _compare)(plan, load_pictures(plan.pictures), arguments)
+
+
+def _prepare(plan: Plan, arguments: argparse.Namespace, more: Sequence[Path] = ()) -> None:
+    """Refuse now what could not be written afterwards, and save the settings."""
+    paths = [*results.exports(arguments).values(), *more]
+    if file := getattr(arguments, "save_experiment", None):
+        require_suffix(file, [SUFFIX])
+    results.require_free([*paths, file] if file else paths, overwrite=arguments.overwrite)
+    if file:
+        save_plan(file, plan)
+
+
+def _save(found: Results, arguments: argparse.Namespace) -> None:
+    for kind, path in results.exports(arguments).items():
+        saver(found, kind)(path)
+
+
+def _print(found: Results) -> None:
+    for grid in found.document().grids:
+        print(as_text(grid, results.width()), end="\n\n")
+
+
+def _compare(plan: Plan, originals: list[Original], arguments: argparse.Namespace) -> None:
+    experiment, folder = plan.experiment, arguments.pictures
+    pictures = [degrade_original(original, experiment.degradation) for original in originals]
+    if folder:
+        make_folder(folder)
+    _prepare(
+        plan,
+        arguments,
+        exports.picture_paths(folder, originals, experiment.entries) if folder else (),
+    )
+    options.tell("Note", input_notes(originals, experiment.degradation))
+    options.tell("Warning", [*plugin_faults(), *experiment.breaches()])
+
+    with interruption() as interrupted, progress_bar("Comparing") as show:
+        for comparison in race(pictures, experiment, interrupted):
+            show(progress(comparison))
+    found = Results(plan, comparison)
+    try:
+        if interrupted():
+            raise KeyboardInterrupt
+        _save(found, arguments)
+        if folder:
+            options.tell(
+                "Note", exports.save_pictures(folder, comparison.degraded, comparison.runs)
+            )
+    finally:  # a full disk must not cost the figures too
+        _print(found)
+        for run in comparison.runs:
+            print(f"{run.image}, {run.label}: {status(run)}, {run.history['seconds'][-1]:.2f} s")
+        for sentence in estimates(comparison):
+            print(sentence)
+    if fault := divergence(comparison):
+        raise RestorerError(fault)
+
+
+def _study(plan: Plan, originals: list[Original], arguments: argparse.Namespace) -> None:
+    assert plan.study
+    if getattr(arguments, "figure", None) or getattr(arguments, "pictures", None):
+        raise SettingError("A study keeps no pictures, so it has no --figure or --pictures.")
+    layout = Layout(originals, plan.experiment, plan.study)
+    _prepare(plan, arguments)
+    degradations = (replace(plan.experiment.degradation, blur=blur) for blur in layout.blurs)
+    options.tell("Note", dict.fromkeys(n for d in degradations for n in input_notes(originals, d)))
+    options.tell("Warning", [*plugin_faults(), *layout.breaches()])
+
+    with interruption() as interrupted, progress_bar(f"{layout.size} runs") as show:
+        for state in run_study(layout, interrupted):
+            show(state.share)
+    found = Results(plan, StudyResults(state))
+    try:
+        if state.outcomes:  # after Ctrl-C too: they may have taken hours
+            _save(found, arguments)
+    finally:
+        _print(found)
+        print(f"{len(state.outcomes)} of {layout.size} runs finished.")
+    if interrupted():
+        raise KeyboardInterrupt
+    if error := failure(state):
+        raise error

@@ -1,0 +1,46 @@
+"""`restorer study`."""
+
+import argparse
+
+from restorer.cli import options, planning, running
+from restorer.errors import SettingError
+from restorer.experiments import plan
+from restorer.experiments.experiment import Camera
+from restorer.experiments.presets import parameter_name
+from restorer.files.blur_spec import BLUR_USAGE, parse_blur
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    planning.add_pictures(parser)
+    add = parser.add_argument_group("what varies (the defaults are the preset's)").add_argument
+    add("--blur", action="append", default=[], metavar="SPEC", help=f"repeat it: {BLUR_USAGE}")
+    add("--noise", default="", metavar="SIGMA[,SIGMA]", help="standard deviations; white is 1")
+    add("--seed", default="", metavar="N[,N]", help="seeds of the noise, or a range such as 0-4")
+    add(
+        "--sweep",
+        metavar="NAME=VALUES",
+        help="a parameter with a list, or FROM:TO:COUNT. theta is the inertia, with altered "
+        "momentum below 0: theta=-0.95:0.95:11",
+    )
+    add("--target-snr", metavar="DB", help="also report the iterations and time to reach this")
+    options.add_camera(options.add_preset(parser))
+    planning.add_solving(parser)
+    running.add_results(parser, with_pictures=False)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    sweep = None
+    if arguments.sweep is not None:
+        name, equals, values = arguments.sweep.partition("=")
+        if not equals:
+            raise SettingError(f"Write --sweep as NAME=VALUES, not {arguments.sweep!r}.")
+        sweep = plan.Sweep(parameter_name(name), plan.parse_values(values))
+    study = plan.Study(
+        tuple(dict.fromkeys(map(parse_blur, arguments.blur))),
+        plan.parse_noise_levels(arguments.noise),
+        plan.parse_seeds(arguments.seed),
+        sweep,
+        None if arguments.target_snr is None else plan.number(arguments.target_snr, "--target-snr"),
+    )
+    camera = {name: getattr(arguments, name) for name in Camera.model_fields}
+    running.execute(planning.plan_of(arguments, camera, study), arguments)

@@ -1,0 +1,40 @@
+"""Earlier runs that stay in the plot. Only their histories are kept, not their pictures."""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from restorer.experiments.charts import Chart
+from restorer.experiments.comparison import Comparison
+from restorer.experiments.plan import View
+
+MOST_PINS = 5
+_NOTHING = np.zeros((0, 0), np.float32)
+
+
+class Pins:
+    """One more than `MOST_PINS` drops the oldest."""
+
+    def __init__(self) -> None:
+        self._pinned: deque[Comparison] = deque(maxlen=MOST_PINS)
+
+    def __len__(self) -> int:
+        return len(self._pinned)
+
+    def add(self, comparison: Comparison) -> None:
+        if self._pinned and self._pinned[-1].runs[0].history is comparison.runs[0].history:
+            self._pinned.pop()
+        runs = []
+        for run in comparison.runs:
+            original = replace(
+                run._original, image=replace(run._original.image, pixels=_NOTHING, alpha=None)
+            )
+            runs.append(replace(run, pixels=_NOTHING, _original=original, _finding=None))
+        self._pinned.append(replace(comparison, runs=tuple(runs), degraded=()))
+
+    def clear(self) -> None:
+        self._pinned.clear()
+
+    def charts(self, view: View) -> list[Chart]:
+        return [chart for comparison in self._pinned for chart in comparison._charts(view)]

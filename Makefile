@@ -5,9 +5,9 @@ BIN := $(VENV)/bin
 CANDIDATES := python3 python3.13 python3.12 python3.11 python3.14 python
 PYTHON ?= $(shell for p in $(CANDIDATES); do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
-BENCHMARKS := iteration schemes convolution restore_speed blind_speed examples
+BENCHMARKS := iteration schemes convolution restore_speed blind_speed examples tiles large
 
-.PHONY: run test lint benchmark clean
+.PHONY: run test lint benchmark packages standalone check-install clean
 
 run: $(VENV)/has-app
 	@if $(BIN)/python -m restorer.cli.desktop run; then exec $(BIN)/restorer; \
@@ -29,8 +29,19 @@ benchmark: $(VENV)/has-benchmark
 	$(if $(DISPLAY)$(WAYLAND_DISPLAY),,$(shell command -v xvfb-run >/dev/null && \
 		echo xvfb-run -a -s \"-screen 0 1920x1080x24\")) $(BIN)/python benchmarks/window.py
 
+packages: $(VENV)/has-package
+	$(BIN)/python -m build
+
+standalone: $(VENV)/has-package
+	@$(BIN)/python -m restorer.cli.desktop test
+	$(BIN)/python packaging/build.py
+
+# PYTHONS="python3.11 python3.13" names the interpreters to install into.
+check-install: packages standalone $(VENV)/has-dev
+	$(BIN)/pytest -m install tests/install
+
 clean:
-	rm -rf $(VENV)
+	rm -rf $(VENV) build dist
 
 $(VENV)/has-app: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable .

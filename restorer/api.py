@@ -11,14 +11,8 @@ from numpy.typing import ArrayLike
 
 from restorer.deblur.blind.region import parse_region
 from restorer.deblur.blind.search import Limit, finish, searching
-from restorer.deblur.photo import (
-    build_recipe,
-    fit_notes,
-    observe,
-    photo_notes,
-    restoring,
-    untouched,
-)
+from restorer.deblur.photo import fit_notes, observe, photo_notes, restoring, untouched
+from restorer.deblur.recipe import build_recipe
 from restorer.errors import RestorerWarning
 from restorer.experiments.comparison import Comparison, divergence, estimates
 from restorer.experiments.pictures import (
@@ -176,6 +170,7 @@ def restore(
     prior: str = "patch",
     noise_model: str = "gaussian",
     linear_light: bool = False,
+    memory: float | None = None,
 ) -> Restoration:
     """Undo a blur, given or found. The noise level and the prior's weight are automatic.
 
@@ -192,13 +187,14 @@ def restore(
         prior: "patch", "tv", "wavelet" or "l1".
         noise_model: "gaussian" or "poisson".
         linear_light: take the pixels as sRGB, and the blur as having acted on linear light.
+        memory: gigabytes for the tiles of a picture above 1.5 megapixels; None is 0.6.
 
     >>> blurred = degrade("sample:text", preset="realistic", blur="motion:15,30")
     >>> sharp = restore(blurred.pixels, blurred.kernel).pixels
     >>> bool(abs(sharp - blurred.original).mean() < abs(blurred.pixels - blurred.original).mean())
     True
     """
-    recipe = build_recipe(strength, prior, noise_model, linear_light)
+    recipe = build_recipe(strength, prior, noise_model, linear_light, memory)
     picture, trust = as_pixels(pixels), None
     if is_auto(kernel):
         finding = finish(searching(picture, linear_light=recipe.capture.linear_light))

@@ -1,9 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from screen import new_screen
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
@@ -85,3 +87,11 @@ def installed_schemes(tmp_path, monkeypatch):
     methods._installed.cache_clear()
     yield
     methods._installed.cache_clear()
+
+
+@pytest.fixture
+def screen():
+    if not os.environ.get("CI") and not (shutil.which("Xvfb") and shutil.which("xdotool")):
+        pytest.skip("needs Xvfb and xdotool")
+    with new_screen() as screen:
+        yield screen

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import replace
+from pathlib import Path
 
 from restorer.cli import options
 from restorer.cli.progress import progress_bar
@@ -19,12 +20,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    output = Path(arguments.output)
     degradation = build_degradation(arguments.preset, **options.degradation_changes(arguments))
-    format_for(arguments.output, arguments.depth)
-    require_writable(arguments.output, overwrite=arguments.overwrite)
+    format_for(output, arguments.depth)
+    require_writable(output, overwrite=arguments.overwrite)
     with progress_bar("Degrading"):
         original = load_original(arguments.image, arguments.page)
         degraded = degrade_original(original, degradation)
         image = replace(degraded._source.image, pixels=degraded.pixels)
-        lost = save_image(arguments.output, image, arguments.depth)
+        lost = save_image(output, image, arguments.depth)
     options.tell("Note", input_notes([original], degradation) + lost)

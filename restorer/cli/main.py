@@ -14,7 +14,7 @@ DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 
 # Each is a module here with `configure(parser)` and `execute(arguments)`, imported when chosen.
 COMMANDS = {
-    "restore": "deblur a photograph, finding its blur unless it is given",
+    "restore": "deblur photographs or folders, finding the blur unless it is given",
     "compare": "degrade pictures, race the variants and print the table",
     "study": "compare over blurs, noise levels and seeds, or sweep a parameter",
     "run": "repeat a saved experiment",

@@ -3,7 +3,6 @@
 import argparse
 import sys
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any, get_args
 
 from restorer.experiments.experiment import Camera
@@ -61,11 +60,14 @@ def add_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace files that exist")
 
 
-def add_output(parser: argparse.ArgumentParser) -> None:
-    """-o and --depth."""
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="FILE", help=" ".join(FORMATS)
-    )
+def add_scheduler(group: Any) -> None:
+    hint = "run on a Dask cluster, such as tcp://HOST:8786; its workers need none of the files"
+    group.add_argument("--scheduler", metavar="ADDRESS", help=hint)
+
+
+def add_output(parser: argparse.ArgumentParser, hint: str = " ".join(FORMATS)) -> None:
+    """-o, as text, since a closing slash has a meaning; and --depth."""
+    parser.add_argument("-o", "--output", required=True, metavar="PATH", help=hint)
     parser.add_argument(
         "--depth",
         type=int,

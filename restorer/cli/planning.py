@@ -9,7 +9,7 @@ from restorer.cli import options
 from restorer.errors import SettingError
 from restorer.experiments.experiment import StartingPoints
 from restorer.experiments.methods import methods
-from restorer.experiments.pictures import Picture
+from restorer.experiments.pictures import Picture, parse_box
 from restorer.experiments.plan import Plan, Study, View
 from restorer.experiments.presets import build_experiment, parse_assignments
 from restorer.imaging.priors import PRIORS
@@ -23,6 +23,8 @@ def add_pictures(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("images", nargs="+", metavar="IMAGE", help=options.IMAGE_HELP)
     add("--page", default="1", metavar="N[,N]", help="the page to read, from 1; or one for each")
+    hint = "work on this part, or the `whole`; give it once, or once for each picture"
+    add("--region", action="append", metavar="LEFT,TOP,WIDTH,HEIGHT", help=hint)
     add("--save-experiment", type=Path, metavar="FILE", help="save the settings: .toml")
 
 
@@ -76,11 +78,16 @@ def plan_of(
 
 
 def _pictures(arguments: argparse.Namespace) -> tuple[Picture, ...]:
+    def for_each(values: list[Any], option: str) -> list[Any]:
+        if len(values) not in (1, len(arguments.images)):
+            raise SettingError(f"Give one {option}, or one for each picture.")
+        return values * (len(arguments.images) // len(values))
+
     try:
         pages = [int(page) for page in arguments.page.split(",")]
-        pages *= len(arguments.images) if len(pages) == 1 else 1
-        return tuple(Picture(*pair) for pair in zip(arguments.images, pages, strict=True))
     except ValueError:
-        raise SettingError(
-            f"Give --page one whole number, or one for each picture, not {arguments.page!r}."
-        ) from None
+        raise SettingError(f"A page is a whole number, not {arguments.page!r}.") from None
+    boxes = [None if text == "whole" else parse_box(text) for text in arguments.region or ["whole"]]
+    return tuple(
+        map(Picture, arguments.images, for_each(pages, "--page"), for_each(boxes, "--region"))
+    )

@@ -16,22 +16,31 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
     if not sys.stderr.isatty():
         yield lambda done: None
         return
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with Progress(
+        console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
+    ) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done: bar.update(task, completed=done, total=1.0)
 
 
 @contextmanager
 def interruption() -> Iterator[Callable[[], bool]]:
-    """Yields a function that says whether Ctrl-C was pressed, so that results can be kept."""
+    """Yields a function that says whether Ctrl-C was pressed, so that results can be kept.
+
+    A request to terminate counts too, or it would leave a half-written temporary file.
+    """
     pressed = threading.Event()
+
+    def restore_handlers() -> None:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
     def on_interrupt(*_: object) -> None:
         pressed.set()
-        signal.signal(signal.SIGINT, previous)  # a second one does not wait
+        restore_handlers()  # a second one does not wait
 
-    previous = signal.signal(signal.SIGINT, on_interrupt)
+    previous = {n: signal.signal(n, on_interrupt) for n in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield pressed.is_set
     finally:
-        signal.signal(signal.SIGINT, previous)
+        restore_handlers()

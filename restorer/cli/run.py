@@ -3,12 +3,13 @@
 import argparse
 from pathlib import Path
 
-from restorer.cli import running
+from restorer.cli import options, running
 from restorer.experiments.plan_file import read_plan
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="an experiment file (.toml)")
+    options.add_scheduler(parser)
     running.add_results(parser, with_pictures=True)
 
 

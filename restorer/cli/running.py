@@ -21,6 +21,7 @@ from restorer.experiments.saving import SUFFIXES, Results, saver
 from restorer.experiments.study import Layout, failure, run_study
 from restorer.experiments.study_results import StudyResults
 from restorer.experiments.table_formats import as_text
+from restorer.fast.cluster import pool_at
 from restorer.files.access import make_folder, require_suffix
 
 
@@ -64,6 +65,8 @@ def _print(found: Results) -> None:
 
 
 def _compare(plan: Plan, originals: list[Original], arguments: argparse.Namespace) -> None:
+    if getattr(arguments, "scheduler", None) is not None:
+        raise SettingError("--scheduler is for a study, and this experiment is a single race.")
     experiment, folder = plan.experiment, arguments.pictures
     pictures = [degrade_original(original, experiment.degradation) for original in originals]
     if folder:
@@ -108,8 +111,12 @@ def _study(plan: Plan, originals: list[Original], arguments: argparse.Namespace)
     options.tell("Note", dict.fromkeys(n for d in degradations for n in input_notes(originals, d)))
     options.tell("Warning", [*plugin_faults(), *layout.breaches()])
 
-    with interruption() as interrupted, progress_bar(f"{layout.size} runs") as show:
-        for state in run_study(layout, interrupted):
+    with (
+        pool_at(arguments.scheduler) as pool,
+        interruption() as interrupted,
+        progress_bar(f"{layout.size} runs") as show,
+    ):
+        for state in run_study(layout, interrupted, pool=pool):
             show(state.share)
     found = Results(plan, StudyResults(state))
     try:

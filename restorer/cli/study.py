@@ -25,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--target-snr", metavar="DB", help="also report the iterations and time to reach this")
     options.add_camera(options.add_preset(parser))
     planning.add_solving(parser)
+    options.add_scheduler(parser)
     running.add_results(parser, with_pictures=False)
 
 

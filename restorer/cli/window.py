@@ -11,7 +11,10 @@ from restorer.errors import RestorerError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", nargs="?", metavar="FILE", help="a picture, sample:NAME or an experiment file"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="a picture, sample:NAME, a folder or an experiment file",
     )
     parser.add_argument("--version", action="version", version=f"restorer {version('restorer')}")
 

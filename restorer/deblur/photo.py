@@ -1,105 +1,62 @@
-"""Restoring a photograph, or a part of one, step by step."""
+"""Restoring a photograph of any size, or a part of one, step by step."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
-from restorer.deblur import lamps
+from restorer.deblur import tiles
 from restorer.deblur.night import noise_among_lamps
-from restorer.deblur.ripples import without_ripples
-from restorer.deblur.solving import solving
-from restorer.fast.arrays import Array
+from restorer.deblur.piece import Progress, restoring_piece
+from restorer.deblur.recipe import Capture, Recipe
+from restorer.fast import buffers
+from restorer.fast.pool import run_each
 from restorer.imaging.kernels import Kernel, require_fit
 from restorer.imaging.light import require_srgb_range, to_linear, to_srgb
-from restorer.imaging.observation import NoiseModel, Observation
-from restorer.imaging.pixels import (
-    Pixels,
-    Region,
-    fill_missing,
-    from_planes,
-    to_planes,
-    white_level,
-)
-from restorer.imaging.priors import PRIORS, Patch, Prior
-from restorer.settings import Settings, look_up, setting
-from restorer.solvers.loop import Stopping
+from restorer.imaging.observation import Observation
+from restorer.imaging.pixels import Pixels, Region, fill_missing, from_planes, white_level
+from restorer.imaging.problems.douglas_rachford import BYTES_PER_VALUE
 
-# Beyond the kernel's reach, a part needs this much around it to look as it does in the whole.
-_CONTEXT = 24
+# Up to here a picture is one piece, which spares the overlap and can be watched as it sharpens.
+_MOST_WHOLE_PIXELS = 1_500_000
 _WHOLE = slice(None), slice(None)
-
-
-class Strength(Settings):
-    """The one control that most photographs need. It divides the noise's assumed variance."""
-
-    strength: float = setting(
-        1.0,
-        "Strength",
-        "Above 1 is sharper, with more noise and ringing; below 1 is smoother",
-        minimum=0.01,
-        maximum=100,
-        slider=(0.1, 3),
-        decimals=2,
-    )
-
-
-class Capture(Settings):
-    """How the light became the picture's values."""
-
-    noise_model: NoiseModel = setting(
-        "gaussian", "Noise", "Poisson suits photon counts, as in astronomy and microscopy"
-    )
-    linear_light: bool = setting(
-        False, "Linear light", "Undo the sRGB curve first, since a lens blurs light, not values"
-    )
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """Everything that determines a restoration, apart from the picture and the kernel."""
-
-    strength: Strength = field(default_factory=Strength)
-    capture: Capture = field(default_factory=Capture)
-    prior: Prior = field(default_factory=Patch)
-
-
-def build_recipe(strength: object, prior: str, noise_model: str, linear_light: bool) -> Recipe:
-    """Check settings as a command line or a call gives them."""
-    capture = Capture(noise_model=noise_model, linear_light=linear_light)
-    return Recipe(Strength(strength=strength), capture, look_up(PRIORS, prior, "prior")())
-
-
-@dataclass(frozen=True, eq=False)
-class Progress:
-    """A restoration so far, which is finished once `done` is 1.
-
-    `residuals` has the RMS of Dx − b after each iteration; it is empty while lamps are sought.
-    """
-
-    done: float
-    residuals: tuple[float, ...]
-    #: Makes a new array, in the encoding of the input.
-    pixels: Callable[[], Pixels]
+_BAND_ROWS = 64
 
 
 def observe(pixels: Pixels, kernel: Kernel, capture: Capture) -> Observation:
     """Check a picture and measure it. The result serves any strength, prior and region."""
     require_fit(kernel, pixels.shape)
-    planes = to_planes(pixels)
-    finite = np.isfinite(planes)
-    if not finite.all():
-        np.copyto(planes, np.nan, where=~finite.all(axis=0))
+    buffers.require_memory(3 * pixels.nbytes)
+    is_complete = bool(np.isfinite(pixels).all())
+    planes = np.moveaxis(np.atleast_3d(pixels), 2, 0)
+    if (
+        not is_in_tiles(pixels.shape[0] * pixels.shape[1])
+        or capture.linear_light
+        or not is_complete
+    ):
+        planes = planes.copy()  # a large picture is otherwise only read, tile by tile
+    if not is_complete:
+        np.copyto(planes, np.nan, where=~np.isfinite(planes).all(axis=0))
     white = white_level(planes)
     if capture.linear_light:
         require_srgb_range(white)
-    planes = to_linear(planes) if capture.linear_light else planes
+        _convert(planes, to_linear)
     measured = Observation(planes, kernel, noise_model=capture.noise_model, white=white)
     noise = noise_among_lamps(measured)
     if noise == measured.levels.noise:
         return measured  # which keeps its filled planes
     return replace(measured, given_levels=replace(measured.levels, noise=noise))
+
+
+def is_in_tiles(pixel_count: int) -> bool:
+    return pixel_count > _MOST_WHOLE_PIXELS
+
+
+def _convert(planes: Pixels, curve: Callable[[Pixels], Pixels]) -> None:
+    """In place and in bands, since the curves make several copies of what they are given."""
+    for top in range(0, planes.shape[1], _BAND_ROWS):
+        planes[:, top : top + _BAND_ROWS] = curve(planes[:, top : top + _BAND_ROWS])
 
 
 def untouched(pixels: Pixels, region: Region = _WHOLE) -> Progress:
@@ -113,55 +70,56 @@ def restoring(
     region: Region = _WHOLE,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Iterator[Progress]:
-    """Yield the region after every iteration. If it is cancelled, it just ends."""
-    outer, inner = _with_context(region, whole)
-    levels = replace(whole.levels, noise=whole.levels.noise / recipe.strength.strength**0.5)
-    part = replace(whole, planes=whole.planes[:, *outer], given_levels=levels)
-    if np.isnan(part.planes).all():
-        part = replace(part, planes=whole.filled[:, *outer])
-    boxes, begun = lamps.suspect_regions(part), 0.0
-    dimming = lamps.Dimming(part) if boxes else None
-
-    def as_result(planes: Array) -> Pixels:
-        planes = dimming.put_back(planes[:, *inner], inner) if dimming else planes[:, *inner]
-        return from_planes(to_srgb(planes) if recipe.capture.linear_light else planes).copy()
-
-    if dimming:
-        settling = Stopping(iterations=lamps.STEPS_TO_SETTLE, tolerance=0)
-        for box in boxes:
-            near = replace(part, planes=part.planes[:, *box])
-            smooth = lamps.smooth_problem(near)
-            for step in solving(smooth, settling, cancelled):
-                begun += 0.5 * near.planes.size / part.planes.size / settling.iterations
-                yield Progress(begun, (), partial(as_result, part.filled))
-                scene = smooth.picture(step.point)
-                if step.iteration == lamps.STEPS_TO_SEE and not lamps.shows_lamps(scene, levels):
-                    break
-                if step.stop_reason:
-                    dimming.take_out(box, near, scene)
-        part = replace(part, planes=dimming.planes)
-
-    problem = recipe.prior.problem(part)
-    residuals: tuple[float, ...] = ()
-    for step in solving(problem, problem.stopping, cancelled):
-        residuals += (problem.residual(step.point),)
-        left = 0.0 if step.stop_reason else 1 - step.iteration / problem.stopping.iterations
-        scene = problem.picture(step.point)
-        if step.stop_reason and not levels.blur_is_exact:
-            scene = without_ripples(scene, whole.kernel)
-        pixels = partial(as_result, scene)
-        yield Progress(1 - (1 - begun) * left, residuals, pixels)
+    """Yield the region after every iteration, or every tile. If it is cancelled, it just ends."""
+    shape = whole.planes.shape[1:]
+    rows, columns = (
+        slice(*span.indices(size)[:2]) for span, size in zip(region, shape, strict=True)
+    )
+    if not is_in_tiles((rows.stop - rows.start) * (columns.stop - columns.start)):
+        tile = tiles.one_tile((rows, columns), shape, whole.kernel.shape)
+        return restoring_piece(whole, recipe, tile.outer, tile.inner, cancelled)
+    return _in_tiles(whole, recipe, (rows, columns), cancelled)
 
 
-def _with_context(region: Region, whole: Observation) -> tuple[Region, Region]:
-    """The region with its surroundings, and the region's place within that."""
-    outer, inner = [], []
-    for span, size, reach in zip(region, whole.planes.shape[1:], whole.kernel.shape, strict=True):
-        first, last, _ = span.indices(size)
-        start = max(0, first - reach - _CONTEXT)
-        outer.append(slice(start, min(size, last + reach + _CONTEXT)))
-        inner.append(slice(first - start, last - start))
-    return (outer[0], outer[1]), (inner[0], inner[1])
+@dataclass(frozen=True, eq=False)
+class _TileJob:
+    whole: Observation
+    recipe: Recipe
+    tile: tiles.Tile
+
+    def __call__(self, cancelled: Callable[[], bool]) -> tuple[Pixels, tuple[float, ...]] | None:
+        tile = self.tile
+        for step in restoring_piece(self.whole, self.recipe, tile.outer, tile.inner, cancelled):
+            if step.done == 1:
+                return step.pixels(), step.residuals
+        return None
+
+
+def _in_tiles(
+    whole: Observation, recipe: Recipe, region: Region, cancelled: Callable[[], bool]
+) -> Iterator[Progress]:
+    cut = tiles.cut(region, whole.planes.shape[1:], whole.kernel.shape)
+    jobs = [_TileJob(whole, recipe, tile) for tile in cut]
+    each = BYTES_PER_VALUE * len(whole.planes) * max(tile.size for tile in cut)
+    result = from_planes(whole.planes[:, *region]).copy()
+    if recipe.capture.linear_light:
+        _convert(np.moveaxis(np.atleast_3d(result), 2, 0), to_srgb)
+    yield Progress(0.0, (), lambda: result)
+    early, residuals = {}, list[tuple[float, ...]]()
+    for job, outcome in run_each(jobs, cancelled, width=max(1, recipe.budget.bytes // each)):
+        if isinstance(outcome, BaseException):
+            raise outcome
+        early[job] = outcome
+        while len(residuals) < len(jobs) and early.get(job := jobs[len(residuals)]):
+            pixels, own = early.pop(job)
+            tiles.lay(result, tiles.within(job.tile.kept, region), pixels, job.tile.fade)
+            residuals.append(own)
+            yield Progress(len(residuals) / len(jobs), _mean(residuals), lambda: result)
+
+
+def _mean(curves: Sequence[tuple[float, ...]]) -> tuple[float, ...]:
+    """Over the tiles that got that far."""
+    return tuple(float(np.nanmean(terms)) for terms in zip_longest(*curves, fillvalue=np.nan))
 
 
 def photo_notes(pixels: Pixels) -> list[str]:

@@ -40,6 +40,9 @@ def _options(plan: Plan, preset: str) -> Iterator[Option]:
         yield "preset", preset
     if set(pages) != {1}:
         yield "page", ",".join(map(str, pages[:1] if len(set(pages)) == 1 else pages))
+    if any(regions := [picture.region for picture in plan.pictures]):
+        for box in regions[:1] if len(set(regions)) == 1 else regions:
+            yield "region", ",".join(map(str, box)) if box else "whole"
     if (blurs := study.blurs or (degradation.blur,)) != (base.degradation.blur,):
         yield from (("blur", str(blur)) for blur in blurs)
     lists = {"noise": numbers_text(study.noises), "seed": seeds_text(study.seeds)}

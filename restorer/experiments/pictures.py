@@ -3,10 +3,12 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from restorer.deblur.blind.region import parse_region
 from restorer.errors import RestorerError
 from restorer.experiments.experiment import Degradation
 from restorer.files.access import PathLike
@@ -20,17 +22,19 @@ from restorer.imaging.degradation import (
     unwrapped_part,
 )
 from restorer.imaging.kernels import Kernel, require_fit
-from restorer.imaging.pixels import Pixels, fill_missing, white_level
+from restorer.imaging.pixels import Pixels, Region, fill_missing, white_level
 
+Box = tuple[int, int, int, int]  # left, top, width, height
 Source = PathLike | Image | NDArray[np.generic]
 
 
 @dataclass(frozen=True)
 class Picture:
-    """A path or `sample:NAME`, and the page to read."""
+    """A path or `sample:NAME`, the page to read, and the part of it to work on."""
 
     source: str
     page: int = 1
+    region: Box | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +92,30 @@ def load_originals(sources: Iterable[Source]) -> list[Original]:
 
 
 def load_pictures(pictures: Iterable[Picture]) -> list[Original]:
-    """Like `load_originals`, each at its own page."""
-    return named_apart(load_original(each.source, each.page) for each in pictures)
+    """Like `load_originals`, each at its own page and region."""
+    return named_apart(cropped(load_original(p.source, p.page), p.region) for p in pictures)
+
+
+def cropped(original: Original, box: Box | None) -> Original:
+    """A copy, so that the whole picture can be let go."""
+    image = original.image
+    if (region := parse_region(box, image.pixels.shape)) is None:
+        return original
+    pixels, alpha = (
+        image.pixels[region].copy(),
+        None if image.alpha is None else image.alpha[region].copy(),
+    )
+    return replace(original, image=replace(image, pixels=pixels, alpha=alpha))
+
+
+def parse_box(values: object) -> Box:
+    """From four whole numbers, or the same as text with commas."""
+    return box_of(cast(Region, parse_region(values, (2**31, 2**31))))
+
+
+def box_of(region: Region) -> Box:
+    rows, columns = region
+    return columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start
 
 
 def named_apart(loaded: Iterable[Original]) -> list[Original]:

@@ -13,7 +13,7 @@ from restorer.errors import RestorerError, SettingError
 from restorer.experiments import plan as plans
 from restorer.experiments.experiment import Camera, Degradation, Experiment, Noise, StartingPoints
 from restorer.experiments.methods import find_method
-from restorer.experiments.pictures import Picture
+from restorer.experiments.pictures import Picture, parse_box
 from restorer.experiments.plan import Plan, Study, Sweep, View
 from restorer.experiments.presets import DEFAULT_PRESET, PRESETS
 from restorer.experiments.variants import Variant
@@ -55,7 +55,11 @@ def plan_text(plan: Plan, folder: Path) -> str:
     def source(picture: Picture) -> object:
         is_sample = picture.source.startswith(SAMPLE_PREFIX)
         text = picture.source if is_sample else _relative(picture.source, folder)
-        return text if picture.page == 1 else {"path": text, "page": picture.page}
+        if picture == Picture(picture.source):
+            return text
+        return {"path": text, "page": picture.page} | (
+            {"region": picture.region} if picture.region else {}
+        )
 
     def blur(blur: Blur) -> str:
         is_file = isinstance(blur, KernelFile)
@@ -215,7 +219,10 @@ def _picture(given: object, folder: Path) -> Picture:
         source, page = section.take("path", None, str), section.take("page", 1)
         if type(page) is not int or page < 1:
             raise SettingError(f"The value of page must be a whole number from 1, not {page!r}.")
-    return Picture(source if source.startswith(SAMPLE_PREFIX) else _absolute(source, folder), page)
+        region = section.take("region", None)
+        box = None if region is None else parse_box(region)
+    source = source if source.startswith(SAMPLE_PREFIX) else _absolute(source, folder)
+    return Picture(source, page, box)
 
 
 def _blur(text: object, folder: Path) -> Blur:

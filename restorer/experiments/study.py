@@ -211,8 +211,8 @@ def run_study(
     originals = {original.name: original for original in layout.originals}
     jobs = [_Job(originals[own[0].image], layout.experiment, own) for own in groups.values()]
     yield Progress(layout, outcomes)
-    for job, result in run_each(jobs, cancelled, pool):
-        if isinstance(result, Exception):
+    for job, result in run_each(jobs, cancelled, pool, shares_cores=False):
+        if isinstance(result, BaseException):
             faults.append(f"{job.original.name}: {explain(result)}")
         else:
             outcomes.update(zip(job.trials, result, strict=False))

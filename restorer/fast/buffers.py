@@ -56,11 +56,18 @@ def empty(shape: tuple[int, ...]) -> NDArray[np.float32]:
     return np.asarray(_Lease(chosen, shape))
 
 
+def installed_memory() -> int:
+    """In bytes. Windows does not say it this way, and is taken to have 16 GB."""
+    if not hasattr(os, "sysconf"):
+        return 16 * 10**9
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
 def require_memory(needed: int) -> None:
     """Refuse work that cannot fit, where the system would end the process without a word."""
     if not hasattr(os, "sysconf"):  # Windows refuses the allocation itself
         return
-    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    installed = installed_memory()
     if needed > installed:
         raise RestorerError(
             f"This picture needs about {needed / 1e9:.0f} GB of memory, and the computer has "

@@ -1,14 +1,15 @@
 """Independent jobs side by side, on this machine's threads or on any other executor."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import islice
 from threading import Event
 from typing import Any, TypeVar
 
-from restorer.fast.threads import alone, core_count
+from restorer.errors import RestorerError
+from restorer.fast.threads import allowed_cores, limited
 
 Cancelled = Callable[[], bool]
 J = TypeVar("J", bound=Callable[[Cancelled], Any])
@@ -18,45 +19,62 @@ _POLL_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Pool:
-    """An executor elsewhere, which cannot be told of a cancellation, and how many jobs it takes."""
+    """An executor elsewhere, and how many jobs it is given at a time. Jobs must be picklable."""
 
     executor: Executor
     width: int
 
 
 def run_each(
-    jobs: Sequence[J], cancelled: Cancelled, pool: Pool | None = None, width: int | None = None
+    jobs: Iterable[J],
+    cancelled: Cancelled,
+    pool: Pool | None = None,
+    *,
+    width: int | None = None,
+    shares_cores: bool = True,
 ) -> Iterator[tuple[J, Any]]:
     """Yield each job with its result or its exception, as it finishes.
 
-    A job takes a function that says whether to give up. Here, each has one core to itself.
+    A job takes a function that says whether to give up. Without a pool, at most `width` run at
+    once. If that is fewer than the cores, they get the spare ones, unless not `shares_cores`.
+    Jobs are drawn only when there is room for them.
     """
-    width, waiting, closed = pool.width if pool else width or core_count(), iter(jobs), Event()
+    cores, waiting, closed = allowed_cores(), iter(jobs), Event()
+    count = len(jobs) if isinstance(jobs, Sized) else cores
+    width = pool.width if pool else max(1, min(width or cores, cores, count))
 
     def locally(job: J) -> Any:
-        with alone():
+        with limited(cores // width if shares_cores else 1):
             return job(lambda: closed.is_set() or cancelled())
 
     running: dict[Future[Any], J] = {}
-    with (
-        nullcontext(pool.executor)
-        if pool
-        else ThreadPoolExecutor(width, "restorer-job") as executor
-    ):
+    with ExitStack() as stack:
+        executor = (
+            pool.executor
+            if pool
+            else stack.enter_context(ThreadPoolExecutor(width, "restorer-job"))
+        )
         try:
             while True:
                 for job in islice(waiting, 0 if cancelled() else width - len(running)):
                     running[executor.submit(_remotely if pool else locally, job)] = job
                 if not running or (pool and cancelled()):
                     return
-                for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
-                    yield running.pop(future), future.exception() or future.result()
+                wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+                for future in [future for future in running if future.done()]:
+                    yield running.pop(future), _outcome(future)
         finally:
             closed.set()
             for future in running:
                 future.cancel()
 
 
+def _outcome(future: Future[Any]) -> Any:
+    if future.cancelled():
+        return RestorerError("The cluster dropped the job.")
+    return future.exception() or future.result()
+
+
 def _remotely(job: Callable[[Cancelled], Any]) -> Any:
-    with alone():
+    with limited(1):  # the worker's other threads have the other cores
         return job(lambda: False)

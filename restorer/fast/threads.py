@@ -41,17 +41,18 @@ _local = threading.local()
 
 
 @contextmanager
-def alone() -> Iterator[None]:
-    """Keep this thread's loops to itself, because other work has the other cores."""
-    before, _local.is_alone = _allowed() == 1, True
+def limited(cores: int) -> Iterator[None]:
+    """Let this thread's loops use that many cores, because other work has the rest."""
+    before, _local.cores = allowed_cores(), cores
     try:
         yield
     finally:
-        _local.is_alone = before
+        _local.cores = before
 
 
-def _allowed() -> int:
-    return 1 if getattr(_local, "is_alone", False) else core_count()
+def allowed_cores() -> int:
+    """How many cores this thread may use."""
+    return getattr(_local, "cores", None) or core_count()
 
 
 def threads_for(array: NDArray[Any]) -> int:
@@ -65,7 +66,7 @@ def share(loop: Callable[..., None], *arguments: Any, threads: int) -> None:
     The loop calls `draw(tickets)` until the number is past its last chunk.
     """
     tickets = np.zeros(1, np.int64)
-    extra = min(threads, _allowed()) - 1
+    extra = min(threads, allowed_cores()) - 1
     jobs = [_helpers().submit(loop, tickets, *arguments) for _ in range(extra)]
     loop(tickets, *arguments)
     for job in jobs:
@@ -75,7 +76,7 @@ def share(loop: Callable[..., None], *arguments: Any, threads: int) -> None:
 
 def both(first: Callable[[], T], second: Callable[[], T], *, threads: int) -> tuple[T, T]:
     """Call two functions that release the GIL, side by side if a second thread is worth it."""
-    if min(threads, _allowed()) < 2:
+    if min(threads, allowed_cores()) < 2:
         return first(), second()
     job = _helpers().submit(second)
     return first(), second() if job.cancel() else job.result()

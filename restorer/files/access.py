@@ -16,7 +16,7 @@ PathLike = str | os.PathLike[str]
 
 @contextmanager
 def opened(path: Path, kind: str) -> Iterator[BinaryIO]:
-    """Open a non-empty file. Whatever a decoder raises inside becomes one sentence."""
+    """Open a non-empty file, for `decoding`."""
     if "\0" in str(path) or not os.path.lexists(path):
         raise RestorerError(f"Cannot read {path}: there is no such file.")
     try:
@@ -25,18 +25,24 @@ def opened(path: Path, kind: str) -> Iterator[BinaryIO]:
         file = path.open("rb")
     except OSError as error:
         raise RestorerError(f"Cannot read {path}: {_reason(error)}.") from error
-    with file:
-        try:
-            if not file.peek(1):
-                raise RestorerError("the file is empty.")
-            yield file
-        except RestorerError as error:
-            reason = re.sub(r"^(The|A) ", lambda article: article[0].lower(), str(error))
-            raise RestorerError(f"Cannot read {path}: {reason}") from error
-        except MemoryError as error:
-            raise RestorerError(f"Cannot read {path}: there is not enough memory.") from error
-        except Exception as error:  # decoders have no common type for damaged input
-            raise RestorerError(f"Cannot read {path}: the {kind} is damaged or cut off.") from error
+    with file, decoding(path, kind):
+        if not file.peek(1):
+            raise RestorerError("the file is empty.")
+        yield file
+
+
+@contextmanager
+def decoding(path: Path, kind: str) -> Iterator[None]:
+    """Whatever a decoder raises inside becomes one sentence."""
+    try:
+        yield
+    except RestorerError as error:
+        reason = re.sub(r"^(The|A) ", lambda article: article[0].lower(), str(error))
+        raise RestorerError(f"Cannot read {path}: {reason}") from error
+    except MemoryError as error:
+        raise RestorerError(f"Cannot read {path}: there is not enough memory.") from error
+    except Exception as error:  # decoders have no common type for damaged input
+        raise RestorerError(f"Cannot read {path}: the {kind} is damaged or cut off.") from error
 
 
 def require_suffix(path: Path, suffixes: Collection[str]) -> str:

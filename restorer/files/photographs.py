@@ -17,13 +17,12 @@ def pixels_to_restore(image: Image) -> Pixels:
     return pixels
 
 
-def with_restored(image: Image, pixels: Pixels) -> Image:
+def with_restored(image: Image, pixels: Pixels, *, in_place: bool = False) -> Image:
     """The image to save. Integers stay between black and white, and hidden colours as they were."""
+    pixels = pixels if in_place else pixels.copy()
     if image.depth < FLOAT_DEPTH:
-        pixels = pixels.clip(0, 1)
+        pixels.clip(0, 1, out=pixels)
     if image.alpha is not None:
         is_hidden = image.alpha == 0
-        pixels = np.where(
-            is_hidden if pixels.ndim == 2 else is_hidden[..., None], image.pixels, pixels
-        )
+        pixels[is_hidden] = image.pixels[is_hidden]
     return replace(image, pixels=pixels)

@@ -13,6 +13,11 @@ from restorer.files.image import Image
 from restorer.files.readers import avif, heic, npy, pillow, png, pnm, tiff
 from restorer.files.samples import SAMPLE_PREFIX, sample_path
 
+#: What dialogs show, and what a batch takes from a folder.
+PICTURE_SUFFIXES = (
+    *(".png", ".jpg", ".jpeg", ".mpo", ".tif", ".tiff", ".webp", ".avif", ".heic", ".heif"),
+    *(".bmp", ".gif", ".pbm", ".pgm", ".ppm", ".pnm", ".npy"),
+)
 _READERS: dict[bytes, Callable[[BinaryIO, int], Image]] = {
     rb"\x89PNG": png.read,
     rb"II[*+]\0|MM\0[*+]": tiff.read,
@@ -32,11 +37,25 @@ def read_image(path: PathLike, *, page: int = 1) -> Image:
     >>> read_image("sample:chelsea").pixels.shape
     (300, 451, 3)
     """
+    require_page_number(page)
+    with opened(file_behind(path), "picture") as file:
+        return decode_page(file, page)
+
+
+def require_page_number(page: int) -> None:
     if page < 1:
         raise SettingError(f"Pages are counted from 1, so there is no page {page}.")
-    is_sample = isinstance(path, str) and path.startswith(SAMPLE_PREFIX)
-    with opened(sample_path(str(path)) if is_sample else Path(path), "picture") as file:
-        image = decode_image(file, page)
+
+
+def file_behind(source: PathLike) -> Path:
+    """The file that a path or `sample:NAME` names."""
+    is_sample = isinstance(source, str) and source.startswith(SAMPLE_PREFIX)
+    return sample_path(str(source)) if is_sample else Path(source)
+
+
+def decode_page(file: BinaryIO, page: int) -> Image:
+    """Read from an open file, with a note if it has other pages."""
+    image = decode_image(file, page)
     if image.page_count == 1:
         return image
     note = f"The file holds {image.page_count} pages; this is page {page}."

@@ -16,6 +16,7 @@ from restorer.files.image import FLOAT_DEPTH, Image, Metadata, as_image
 from restorer.imaging.pixels import scaled
 
 _LONGEST_JPEG_EXIF = 65533
+_BAND_VALUES = 2**18
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,13 @@ def format_for(path: Path, depth: int | None = None, shape: tuple[int, ...] = ()
 
 def save_image(path: Path, image: Image, depth: int | None = None) -> list[str]:
     """Write the file, and return a sentence on each thing that was lost."""
+    format_for(path, depth, image.pixels.shape)
+    with replacing(path) as file:
+        return encode_image(file, path, image, depth)
+
+
+def encode_image(file: BinaryIO, path: Path, image: Image, depth: int | None) -> list[str]:
+    """Like `save_image`, into an open file. The path only names the format."""
     samples = np.atleast_3d(image.pixels)
     target = format_for(path, depth, samples.shape)
     notes = []
@@ -97,8 +105,7 @@ def save_image(path: Path, image: Image, depth: int | None = None) -> list[str]:
                 "Most values were outside 0 to 1 and" if clipped > 0.5 else "Values outside 0 to 1"
             )
             notes.append(f"{which} were clipped; a float TIFF keeps them.")
-    with replacing(path) as file:
-        target.encode(file, stored[..., 0] if stored.shape[2] == 1 else stored, metadata)
+    target.encode(file, stored[..., 0] if stored.shape[2] == 1 else stored, metadata)
     return notes
 
 
@@ -111,10 +118,13 @@ def _storable_metadata(metadata: Metadata, target: Format) -> tuple[Metadata, li
 
 def _quantised(samples: NDArray[np.float32], depth: int) -> tuple[NDArray[Any], float]:
     """Round to integers, and give the share of values that did not fit. NaN becomes 0."""
-    white = 2**depth - 1
-    with np.errstate(over="ignore"):
-        levels = samples * np.float32(white)
-    np.rint(levels, out=levels)
-    clipped = 1 - float(np.mean((levels >= 0) & (levels <= white)))
-    np.clip(np.nan_to_num(levels, copy=False), 0, white, out=levels)
-    return levels.astype(f"uint{depth}", order="C"), clipped
+    white, stored, fitting = 2**depth - 1, np.empty(samples.shape, f"uint{depth}"), 0
+    rows = max(1, _BAND_VALUES // samples[0].size)
+    for top in range(
+        0, len(samples), rows
+    ):  # in bands, as a large picture leaves no room for copies
+        with np.errstate(over="ignore"):
+            levels = np.rint(samples[top : top + rows] * np.float32(white))
+        fitting += int(np.count_nonzero((levels >= 0) & (levels <= white)))
+        stored[top : top + rows] = np.nan_to_num(levels, copy=False).clip(0, white)
+    return stored, 1 - fitting / samples.size

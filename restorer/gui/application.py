@@ -45,6 +45,7 @@ def create_application() -> QApplication:
     application = QApplication(["restorer"])
     qInstallMessageHandler(None)
     application.setApplicationName("Restorer")
+    application.setDesktopFileName("restorer")
     application.setWindowIcon(QIcon(str(files("restorer.gui") / "icon.svg")))
     sys.setswitchinterval(_SWITCH_SECONDS)
     _collect_garbage_on_this_thread(application)

@@ -6,13 +6,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from restorer.files.reading import PICTURE_SUFFIXES
+
 Chosen = Callable[[Path], None]
 
 TABLES = {".csv": "CSV", ".xlsx": "Excel workbook", ".tex": "LaTeX", ".md": "Markdown"}
 PLOTS = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
 
-_PICTURE_ENDINGS = "png jpg jpeg mpo tif tiff webp avif heic heif bmp gif pbm pgm ppm pnm npy"
-_PICTURE_PATTERNS = " ".join(f"*.{ending}" for ending in _PICTURE_ENDINGS.split())
+_PICTURE_PATTERNS = " ".join(f"*{suffix}" for suffix in PICTURE_SUFFIXES)
 PICTURE_FILTER = f"Pictures ({_PICTURE_PATTERNS})"
 EXPERIMENT_FILTER = "Experiments (*.toml)"
 ANYTHING_FILTER = f"Pictures and experiments ({_PICTURE_PATTERNS} *.toml)"

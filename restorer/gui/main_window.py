@@ -21,6 +21,7 @@ from restorer.experiments.papers.bench import Example
 from restorer.experiments.plan_file import is_plan
 from restorer.files.samples import SAMPLE_PREFIX
 from restorer.gui import clipboard, dialogs
+from restorer.gui.batch.page import BatchPage
 from restorer.gui.compare.page import ComparePage
 from restorer.gui.example_window import ExampleWindow
 from restorer.gui.menus import Menus
@@ -29,7 +30,7 @@ from restorer.gui.photo.page import PhotoPage
 from restorer.gui.preferences import Theme, load_preferences, save_preferences
 from restorer.gui.theme import apply_theme
 
-MODES: dict[str, Any] = {"compare": ComparePage, "photo": PhotoPage}
+MODES: dict[str, Any] = {"compare": ComparePage, "photo": PhotoPage, "batch": BatchPage}
 
 
 class MainWindow(QMainWindow):
@@ -54,17 +55,20 @@ class MainWindow(QMainWindow):
         if self.preferences.theme != "system":
             apply_theme(self.preferences.theme)
         self._add_status_bar()
-        self.show_mode("compare" if source and is_plan(source) else self.preferences.mode, source)
+        mode: str = self.preferences.mode
+        if source:  # one picture is more likely to be looked at than queued
+            mode = _mode_for([source], "photo" if mode == "batch" else mode)
+        self.show_mode(mode, [source] if source else [])
 
     @property
     def page(self) -> Page:
         return cast(Page, self._stack.currentWidget())
 
-    def show_mode(self, mode: str, source: str | None = None) -> None:
+    def show_mode(self, mode: str, paths: Sequence[str] = ()) -> None:
         """A page is made when first wanted, on the user's own file if one is open."""
         if mode not in self._pages:
             if self._pages and not (self.page.source or SAMPLE_PREFIX).startswith(SAMPLE_PREFIX):
-                source = source or self.page.source
+                paths = paths or [cast(str, self.page.source)]
             page = self._pages[mode] = MODES[mode]()
             page.status_changed.connect(self._show_status)
             page.hovered.connect(self.readout.setText)
@@ -75,9 +79,9 @@ class MainWindow(QMainWindow):
                 if all(0 < size < 2**15 for size in sizes):
                     splitter.setSizes(list(sizes))
             self._stack.addWidget(page)
-            page.open_files([source or page.first_source])
-        elif source:
-            self._pages[mode].open_files([source])
+            page.open_files(paths or [page.first_source])
+        elif paths:
+            self._pages[mode].open_files(paths)
         self._stack.setCurrentWidget(self._pages[mode])
         self.preferences = self.preferences.replace(mode=mode)
         self.menus.modes[mode].setChecked(True)
@@ -85,13 +89,13 @@ class MainWindow(QMainWindow):
         self._show_status()
 
     def open_files(self, paths: Sequence[str]) -> None:
-        """An experiment file goes to the compare mode, and pictures to the current one."""
-        if plans := [path for path in paths if is_plan(path)]:
-            self.show_mode("compare", plans[0])
-        else:
-            self.page.open_files(paths)
+        plans = [path for path in paths if is_plan(path)]
+        self.show_mode(_mode_for(paths, self.preferences.mode), plans or paths)
 
     def ask_to_open(self) -> None:
+        if isinstance(self.page, BatchPage):
+            self.page.ask_to_add()
+            return
         filters = [dialogs.ANYTHING_FILTER, dialogs.PICTURE_FILTER, dialogs.EXPERIMENT_FILTER]
         dialogs.ask_to_open(self, "Open", filters, lambda path: self.open_files([str(path)]))
 
@@ -205,3 +209,11 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         self.open_files(clipboard.local_files(event.mimeData()))
         event.acceptProposedAction()
+
+
+def _mode_for(paths: Sequence[str], current: str) -> str:
+    """The current mode, if it can take these."""
+    if any(map(is_plan, paths)):
+        return "compare"
+    are_many = any(map(os.path.isdir, paths)) or (current == "photo" and len(paths) > 1)
+    return "batch" if are_many else current

@@ -21,7 +21,7 @@ class Preferences(Settings):
     """`geometry` is Qt's own record, in Base64. `splits` are the sizes of panes, by splitter."""
 
     theme: Theme = "system"
-    mode: Literal["compare", "photo"] = "compare"
+    mode: Literal["compare", "photo", "batch"] = "compare"
     recent: tuple[str, ...] = ()
     geometry: str = ""
     splits: dict[str, tuple[int, int]] = {}  # noqa: RUF012, as pydantic copies it

@@ -36,6 +36,11 @@ class Control:
     def cancelled(self) -> bool:
         return self._cancelled
 
+    def cancelled_after_pause(self) -> bool:
+        """For work on several threads, each of which asks between its steps."""
+        self.wait_while_paused()
+        return self._cancelled
+
     def wait_while_paused(self) -> None:
         with self._changed:
             self._changed.wait_for(lambda: self._cancelled or not self.paused)

@@ -9,7 +9,8 @@ from scipy import ndimage, signal
 
 import restorer
 from restorer import RestorerError, RestorerWarning, motion_kernel
-from restorer.deblur.photo import Capture, Recipe, observe, restoring
+from restorer.deblur.photo import observe, restoring
+from restorer.deblur.recipe import Capture, Recipe
 from restorer.imaging.blurs import Shake
 from restorer.imaging.light import to_linear, to_srgb
 from restorer.imaging.priors import PRIORS

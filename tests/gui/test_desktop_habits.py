@@ -157,7 +157,7 @@ def test_a_restored_photo_is_not_lost_without_a_question(app, tmp_path):
     assert app.window.close()
 
 
-@pytest.mark.parametrize("mode", ["compare", "photo"])
+@pytest.mark.parametrize("mode", ["compare", "photo", "batch"])
 def test_no_two_commands_share_a_shortcut_or_a_letter(app, mode):
     app.window.menus.modes[mode].trigger()
     bar = app.window.menuBar()

@@ -34,7 +34,9 @@ def parse_region(values: object, shape: tuple[int, ...]) -> Region | None:
         ) from None
     if min(width, height) < SMALLEST_SIDE:
         raise SettingError(f"The region must be at least {SMALLEST_SIDE} px wide and high.")
-    if min(left, top) < 0 or left + width > shape[1] or top + height > shape[0]:
+    if min(left, top) < 0:
+        raise SettingError("The region must lie within the picture, which starts at 0,0.")
+    if left + width > shape[1] or top + height > shape[0]:
         raise SettingError(f"The region must lie within the picture ({shape[1]}×{shape[0]} px).")
     return slice(top, top + height), slice(left, left + width)
 

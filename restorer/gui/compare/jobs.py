@@ -1,5 +1,6 @@
 """What the workers do for a comparison or a study, and the frozen messages that they send back."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -7,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from restorer.deblur.blind.region import informative_region
 from restorer.experiments.charts import Chart
 from restorer.experiments.comparison import Comparison
 from restorer.experiments.experiment import Degradation, Experiment
@@ -15,6 +17,8 @@ from restorer.experiments.pictures import (
     Degraded,
     Original,
     Picture,
+    box_of,
+    cropped,
     degrade_original,
     load_original,
     named_apart,
@@ -33,16 +37,28 @@ from restorer.gui.worker import Control
 from restorer.imaging.metrics import snr
 
 _SLOW_ROUND_SECONDS = 0.08
+# Above this, a race would be too slow to watch, and would need gigabytes.
+_LARGE_PIXELS = 2_200_000
+_SUGGESTED_SIDE, _OVERVIEW_SIDE = 640, 1200
 
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """A picture, and how all its versions are shown."""
+    """A picture or a region of it, how its versions are shown, and a small copy of the whole."""
 
     picture: Picture
     original: Original
     display: Display
     frame: Frame
+    overview: Frame
+    whole_shape: tuple[int, ...]
+
+    def notes(self) -> list[str]:
+        notes, (rows, columns) = list(self.original.image.notes), self.whole_shape
+        if box := self.picture.region:
+            part = f"A region of {box[2]} × {box[3]} is used, out of {columns} × {rows}."
+            notes.append(f"{part} “Region…” chooses another, or the whole picture.")
+        return notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,15 +94,24 @@ class Digest:
     seconds: float
 
 
-def load(pictures: Sequence[Picture], known: Sequence[Loaded]) -> tuple[Loaded, ...]:
-    """Those that are `known` are not read again."""
+def load(
+    pictures: Sequence[Picture], known: Sequence[Loaded], suggests: bool
+) -> tuple[Loaded, ...]:
+    """Those that are `known` are not read again. A large one may get a region suggested."""
 
     def read(picture: Picture) -> Loaded:
         if kept := next((each for each in known if each.picture == picture), None):
             return replace(kept, original=replace(kept.original, name=picture_name(picture.source)))
-        original = load_original(picture.source, picture.page)
-        display = Display.of(original.image)
-        return Loaded(picture, original, display, Frame.of(original.image.pixels, display))
+        whole = load_original(picture.source, picture.page)
+        pixels, display = whole.image.pixels, Display.of(whole.image)
+        if suggests and not picture.region and math.prod(pixels.shape[:2]) > _LARGE_PIXELS:
+            region = informative_region(pixels, _SUGGESTED_SIDE)
+            picture = replace(picture, region=box_of(region))
+        original, stride = cropped(whole, picture.region), 1 + max(pixels.shape) // _OVERVIEW_SIDE
+        frame = overview = Frame.of(original.image.pixels, display)
+        if picture.region or stride > 1:
+            overview = Frame.of(pixels[::stride, ::stride].copy(), display)
+        return Loaded(picture, original, display, frame, overview, pixels.shape[:2])
 
     loaded = list(map(read, pictures))
     named = named_apart(each.original for each in loaded)
@@ -155,11 +180,7 @@ def stream_study(
     is_wanted: Callable[[], bool],
     control: Control,
 ) -> Iterator[Digest]:
-    def cancelled() -> bool:
-        control.wait_while_paused()  # runs ask between their iterations, off the clock
-        return control.cancelled()
-
-    for progress in run_study(layout, cancelled, finished):
+    for progress in run_study(layout, control.cancelled_after_pause, finished):
         if is_wanted():
             yield digest(progress, look().view)
     yield digest(progress, look().view)

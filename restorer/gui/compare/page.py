@@ -98,10 +98,10 @@ class ComparePage(Page):
         else:
             self.controls.pictures.replace_shown([Picture(path) for path in paths])
 
-    def _load(self, pictures: Sequence[Picture], shown: int) -> None:
+    def _load(self, pictures: Sequence[Picture], shown: int, are_new: bool) -> None:
         self.errors.say()
         self.saved.say()
-        self.session.open(pictures, shown)
+        self.session.open(pictures, shown, suggests=are_new)
 
     def _open_plan(self, path: Path) -> None:
         def adopt() -> None:
@@ -224,7 +224,7 @@ class ComparePage(Page):
         ):
             self.used.emit(self.source)
         self.results.stage.panes.viewport.fit()
-        self.notes.say(*plugin_faults(), *self.session.loaded.original.image.notes)
+        self.notes.say(*plugin_faults(), *self.session.loaded.notes())
         self._read_controls()
 
     def _failed(self, sentence: str) -> None:

@@ -80,12 +80,17 @@ class Session(QObject):
         return bool(self.runner.control and self.runner.control.paused)
 
     def open(
-        self, pictures: Sequence[Picture], shown: int = 0, then: Callable[[], None] | None = None
+        self,
+        pictures: Sequence[Picture],
+        shown: int = 0,
+        *,
+        suggests: bool = False,
+        then: Callable[[], None] | None = None,
     ) -> None:
         """Load pictures, the shown one afresh. Until that has succeeded, nothing changes."""
         known = [] if then else [each for each in self.pictures if each.picture != pictures[shown]]
         receive = partial(self._show_loaded, shown, then)
-        self.loader.call(partial(jobs.load, pictures, known), receive)
+        self.loader.call(partial(jobs.load, pictures, known, suggests), receive)
         self.changed.emit()
 
     def degrade(self, degradation: Degradation) -> None:

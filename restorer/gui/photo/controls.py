@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from restorer.deblur.photo import Recipe
+from restorer.deblur.recipe import Recipe
 from restorer.gui.banner import NOTE, Banner
 from restorer.gui.blur_form import BlurForm
 from restorer.gui.curves import Curves

@@ -10,15 +10,8 @@ from PySide6.QtCore import QRect
 
 from restorer.deblur.blind.region import parse_region
 from restorer.deblur.blind.search import Glimpse, searching
-from restorer.deblur.photo import (
-    Capture,
-    Recipe,
-    fit_notes,
-    observe,
-    photo_notes,
-    restoring,
-    untouched,
-)
+from restorer.deblur.photo import fit_notes, is_in_tiles, observe, photo_notes, restoring, untouched
+from restorer.deblur.recipe import Capture, Recipe
 from restorer.files.image import Image
 from restorer.files.photographs import pixels_to_restore
 from restorer.files.reading import read_image
@@ -30,6 +23,7 @@ from restorer.imaging.observation import Observation
 
 _MOST_PREVIEW_PIXELS = 1_100_000
 _GLIMPSE_SECONDS = 0.06
+_LARGE_FRAME_SHARE = 0.08  # of one core, for showing a photo that is restored in tiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,17 +105,23 @@ def restore(
 ) -> Iterator[Result]:
     """Send a result when the window wants one, before a pause, and at the end."""
     observation = _observed(photo, choices.blur, choices.recipe.capture)
+    # Tiles run on other threads, which must pause too.
+    is_tiled = is_in_tiles(area.width() * area.height())
+    cancelled = control.cancelled_after_pause if is_tiled else control.cancelled
+    frame, next_frame = None, 0.0
     region = slice(area.top(), area.bottom() + 1), slice(area.left(), area.right() + 1)
     if isinstance(choices.blur, NoBlur):
         notes, steps = [], iter([untouched(photo.image.pixels, region)])
     else:
         notes = choices.blur.notes() + fit_notes(observation)
-        steps = restoring(observation, choices.recipe, region, control.cancelled)
+        steps = restoring(observation, choices.recipe, region, cancelled)
     for progress in steps:
         pausing = control.paused and progress.done < 1
         if not control.cancelled() and (is_wanted() or progress.done == 1 or pausing):
             began = time.thread_time()
-            frame = Frame.of(progress.pixels(), photo.display)
+            if frame is None or not is_tiled or progress.done == 1 or time.monotonic() > next_frame:
+                frame = Frame.of(progress.pixels(), photo.display)
+                next_frame = time.monotonic() + (time.thread_time() - began) / _LARGE_FRAME_SHARE
             yield Result(
                 choices=choices,
                 area=area,
@@ -131,7 +131,7 @@ def restore(
                 notes=notes,
                 done=progress.done,
                 residuals=progress.residuals,
-                seconds=time.thread_time() - began,
+                seconds=0.0 if is_tiled else time.thread_time() - began,
             )
         if pausing:
             control.wait_while_paused()

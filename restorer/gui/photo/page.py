@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRect, QTimer
 
 from restorer.deblur.blind.finding import Finding
-from restorer.deblur.photo import Recipe, Strength
+from restorer.deblur.recipe import Recipe, Strength
 from restorer.errors import RestorerError
 from restorer.experiments.charts import COLOURS, Chart, Line
 from restorer.files.reading import picture_name

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QRect, Signal
 
 from restorer.deblur.blind.finding import Finding
 from restorer.deblur.blind.search import Glimpse
-from restorer.deblur.photo import Capture
+from restorer.deblur.recipe import Capture
 from restorer.gui.pacing import Pacer
 from restorer.gui.photo import jobs
 from restorer.gui.time_left import TimeLeft

@@ -20,7 +20,7 @@ HOLD = 0.04
 # early iterates keep more detail and fill unobserved areas sooner.
 CONVERGING, SKETCHING = 0.012, 0.09
 _LEAST_STIFFNESS = 1e-6
-_BYTES_PER_VALUE = 110  # at the peak of a restoration, roughly
+BYTES_PER_VALUE = 110  # at the peak of a restoration, roughly
 
 
 class DouglasRachford(ImageProblem):
@@ -33,7 +33,7 @@ class DouglasRachford(ImageProblem):
         weight: float,
         threshold: float = CONVERGING,
     ) -> None:
-        buffers.require_memory(_BYTES_PER_VALUE * observation.planes.size)
+        buffers.require_memory(BYTES_PER_VALUE * observation.planes.size)
         self._data, self._regulariser, self._weight = DataTerm(observation), regulariser, weight
         canvas = self._data.canvas
         stiffness = max(weight / (threshold * observation.levels.contrast), _LEAST_STIFFNESS)

@@ -1,0 +1,57 @@
+"""Large photographs through the command: peak memory, time for a megapixel, and two cores to one.
+
+Linux only, as it pins cores and reads the peak from the system.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from large_photo import BLUR, write_large_photo
+from timing import Machine
+
+SMALL, LARGE = (1265, 1897), (4000, 6000)
+
+
+def restore(path: Path, cores: int, *options: str) -> tuple[float, float]:
+    """Seconds and peak GiB of the whole process."""
+    line = [sys.executable, "-m", "restorer", "restore", path, "-o", path.with_name("out.jpg")]
+    pinned = sorted(os.sched_getaffinity(0))[:cores]
+    began = time.perf_counter()
+    process = subprocess.Popen(
+        [*line, "--overwrite", *options],
+        stdout=subprocess.DEVNULL,
+        preexec_fn=lambda: os.sched_setaffinity(0, pinned),
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return time.perf_counter() - began, usage.ru_maxrss / 2**20
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = Path(folder, "small.jpg"), Path(folder, "large.jpg")
+        write_large_photo(small, SMALL)
+        write_large_photo(large, LARGE)
+        restore(small, 2)  # compiles
+        machine, given = Machine(), ("--blur", BLUR)
+        runs = {
+            "2.4 MP, blur given": (2.4, restore(small, 2, *given)),
+            "24 MP, blur given": (24, restore(large, 2, *given)),
+            "24 MP, blur given, one core": (24, restore(large, 1, *given)),
+            "2.4 MP, blur found": (2.4, restore(small, 2)),
+            "24 MP, blur found": (24, restore(large, 2)),
+        }
+    print(machine)
+    for name, (megapixels, (seconds, peak)) in runs.items():
+        print(f"{name:30}{seconds:7.1f} s {seconds / megapixels:6.2f} s/MP {peak:6.2f} GiB")
+    first, two, one, *_ = (seconds for _, (seconds, _) in runs.values())
+    print(f"Time for a megapixel, 24 MP over 2.4 MP: {two / first / 10:.2f}")
+    print(f"Two cores over one: {one / two:.2f}")
+
+
+if __name__ == "__main__":
+    main()

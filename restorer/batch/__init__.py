@@ -1,0 +1,1 @@
+"""Restoring photographs from file to file, one or many."""

@@ -1,0 +1,63 @@
+"""The settings of a restoration."""
+
+from dataclasses import dataclass, field
+
+from restorer.imaging.observation import NoiseModel
+from restorer.imaging.priors import PRIORS, Patch, Prior
+from restorer.settings import Settings, look_up, setting
+
+
+class Strength(Settings):
+    """The one control that most photographs need. It divides the noise's assumed variance."""
+
+    strength: float = setting(
+        1.0,
+        "Strength",
+        "Above 1 is sharper, with more noise and ringing; below 1 is smoother",
+        minimum=0.01,
+        maximum=100,
+        slider=(0.1, 3),
+        decimals=2,
+    )
+
+
+class Capture(Settings):
+    """How the light became the picture's values."""
+
+    noise_model: NoiseModel = setting(
+        "gaussian", "Noise", "Poisson suits photon counts, as in astronomy and microscopy"
+    )
+    linear_light: bool = setting(
+        False, "Linear light", "Undo the sRGB curve first, since a lens blurs light, not values"
+    )
+
+
+class Budget(Settings):
+    """It decides how many tiles are in work at once, and never changes the result."""
+
+    memory: float = setting(
+        0.6, "Memory", "Gigabytes for a large picture's tiles, beside the picture itself", minimum=0
+    )
+
+    @property
+    def bytes(self) -> int:
+        return int(min(self.memory, 1e9) * 1e9)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Everything that determines a restoration, apart from the picture and the kernel."""
+
+    strength: Strength = field(default_factory=Strength)
+    capture: Capture = field(default_factory=Capture)
+    prior: Prior = field(default_factory=Patch)
+    budget: Budget = field(default_factory=Budget)
+
+
+def build_recipe(
+    strength: object, prior: str, noise_model: str, linear_light: bool, memory: object = None
+) -> Recipe:
+    """Check settings as a command line or a call gives them."""
+    capture = Capture(noise_model=noise_model, linear_light=linear_light)
+    budget = Budget() if memory is None else Budget(memory=memory)
+    return Recipe(Strength(strength=strength), capture, look_up(PRIORS, prior, "prior")(), budget)

@@ -1,0 +1,91 @@
+"""Cutting a large picture into overlapping tiles, and fading their results into one.
+
+The cut depends on the picture and the kernel alone, so the result is the same on any computer.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+import numpy as np
+
+from restorer.imaging.pixels import Pixels, Region
+
+# A tile's usual side with its context. Two of these, in colour, fit the default memory budget.
+_SIDE = 784
+_LEAST_CORE = 280
+# Patch groups are laid out every 7 px and wavelets every 8, so a tile that starts on a multiple
+# of both meets the same ones as the whole picture.
+_GRID = 56
+_FADE = 16
+# Beyond the kernel's size, a tile needs this much around it to come out as in the whole.
+_CONTEXT = 24
+
+
+@dataclass(frozen=True)
+class Tile:
+    """It is solved on `outer`, and gives `kept`, whose first rows and columns `fade` in."""
+
+    outer: Region
+    kept: Region
+    fade: tuple[int, int]
+
+    @property
+    def inner(self) -> Region:
+        """Where `kept` lies within `outer`."""
+        return within(self.kept, self.outer)
+
+    @property
+    def size(self) -> int:
+        return math.prod(span.stop - span.start for span in self.outer)
+
+
+def within(region: Region, frame: Region) -> Region:
+    """A region in the coordinates of a frame."""
+    rows, columns = (
+        slice(span.start - outer.start, span.stop - outer.start)
+        for span, outer in zip(region, frame, strict=True)
+    )
+    return rows, columns
+
+
+def one_tile(region: Region, shape: tuple[int, ...], kernel_shape: tuple[int, ...]) -> Tile:
+    """The region with its surroundings."""
+    rows, columns = map(_with_context, region, shape, kernel_shape)
+    return Tile((rows, columns), region, (0, 0))
+
+
+def cut(region: Region, shape: tuple[int, ...], kernel_shape: tuple[int, ...]) -> list[Tile]:
+    """Row by row, which is the order that `lay` needs."""
+    down, across = map(_spans, region, shape, kernel_shape)
+    return [Tile(*zip(rows, columns, strict=True)) for rows, columns in product(down, across)]  # type: ignore[arg-type]
+
+
+def _with_context(span: slice, size: int, reach: int) -> slice:
+    start = max(0, span.start - reach - _CONTEXT)
+    return slice(start - start % _GRID, min(size, span.stop + reach + _CONTEXT))
+
+
+def _spans(span: slice, size: int, reach: int) -> list[tuple[slice, slice, int]]:
+    lead = reach + _CONTEXT + _FADE
+    core = max(_LEAST_CORE, reach * 2, (_SIDE - lead - reach - _CONTEXT) // _GRID * _GRID)
+    count = math.ceil((span.stop - span.start) / core)
+    even = np.linspace(span.start, span.stop, count + 1)[1:-1]
+    # Placed so that each tile's context starts on the grid, and none of it is wasted.
+    joints = [round((joint - lead) / _GRID) * _GRID + lead for joint in even]
+    spans = []
+    for start, stop in pairwise([span.start, *joints, span.stop]):
+        fade = 0 if start == span.start else _FADE
+        kept = slice(start - fade, stop)
+        spans.append((_with_context(kept, size, reach), kept, fade))
+    return spans
+
+
+def lay(result: Pixels, place: Region, pixels: Pixels, fade: tuple[int, int]) -> None:
+    """Put a tile's pixels over those above it and to its left."""
+    down, across = (
+        np.minimum(1, (np.arange(size, dtype=np.float32) + 1) / (width + 1))
+        for size, width in zip(pixels.shape[:2], fade, strict=True)
+    )
+    share = np.outer(down, across).reshape(*pixels.shape[:2], *[1] * (pixels.ndim - 2))
+    result[place] = np.where(share == 1, pixels, result[place] + share * (pixels - result[place]))

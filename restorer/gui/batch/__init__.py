@@ -1,0 +1,1 @@
+"""The batch mode: a queue of photographs."""

@@ -1,0 +1,102 @@
+"""The settings of a batch, as a panel."""
+
+import os
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QWidget
+
+from restorer.batch.task import Treatment
+from restorer.deblur.recipe import Budget, Capture, Recipe, Strength
+from restorer.errors import SettingError
+from restorer.files.writing import FORMATS
+from restorer.gui import dialogs
+from restorer.gui.blur_form import BlurForm
+from restorer.gui.editors import choice_box
+from restorer.gui.forms import SettingsForm
+from restorer.gui.layout import Disclosure, group, row, stack
+from restorer.imaging.priors import PRIORS
+
+_ENDINGS = (".png", ".tif", ".jpg", ".webp")
+
+
+class Controls(QWidget):
+    """Holds the settings and tells of changes; it computes nothing."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.add_files, self.add_folder = QPushButton("Add photos…"), QPushButton("Add a folder…")
+        self.remove, self.clear = QPushButton("Remove"), QPushButton("Clear")
+        self.recursive = QCheckBox("With the folders within")
+        self.finds_blur = QCheckBox("Find each photo's own blur")
+        self.finds_blur.setChecked(True)
+        self.blur = BlurForm()
+        self.strength = SettingsForm(Strength())
+        self.folder, self.choose_folder = (
+            QLineEdit(placeholderText="a folder"),
+            QPushButton("Choose…"),
+        )
+        self.ending = choice_box(
+            {"": "Each in its own format"} | {ending: FORMATS[ending].title for ending in _ENDINGS}
+        )
+        self.overwrite = QCheckBox("Replace results that exist")
+        self.prior = choice_box({name: prior.title for name, prior in PRIORS.items()})
+        self.capture, self.budget = SettingsForm(Capture()), SettingsForm(Budget())
+        for widget, tip in (
+            (self.add_files, "Add to the queue (Ctrl+O). You can also drop files and folders."),
+            (self.add_folder, "Add every picture in a folder"),
+            (self.remove, "Take the selected photos off the queue (Delete)"),
+            (self.clear, "Empty the queue; no file is deleted"),
+            (self.recursive, "When a folder is added, take the pictures in its folders too"),
+            (self.finds_blur, "Untick this to give one blur for all, such as a saved kernel"),
+            (self.folder, "Where the results go. The originals are never changed."),
+            (self.choose_folder, "Choose where the results go"),
+            (self.ending, "The format of the results"),
+            (self.overwrite, "Otherwise a photo whose result exists is skipped"),
+            (self.prior, "What a sharp photo is assumed to look like"),
+        ):
+            widget.setToolTip(tip)
+        for widget, name in (
+            (self.folder, "Folder"),
+            (self.ending, "Format"),
+            (self.prior, "Prior"),
+        ):
+            widget.setAccessibleName(name)
+        model = group("Model", self.prior, self.capture, self.budget)
+        stack(
+            self,
+            group(
+                "Photos",
+                row(self.add_files, self.add_folder, even=True),
+                self.recursive,
+                row(self.remove, self.clear, even=True),
+            ),
+            group("Blur", self.finds_blur, self.blur, self.strength),
+            group("Results", row(self.folder, self.choose_folder), self.ending, self.overwrite),
+            Disclosure("Advanced", "The prior, the kind of noise, and memory", model),
+            model,
+        )
+        self.blur.hide()
+        self.finds_blur.toggled.connect(self.blur.setHidden)
+        self.choose_folder.clicked.connect(
+            lambda: dialogs.ask_for_folder(self, "Where the results go", self.set_folder)
+        )
+        self.folder.textChanged.connect(self.changed)
+        self.ending.activated.connect(self.changed)
+
+    def set_folder(self, folder: Path) -> None:
+        self.folder.setText(str(folder))
+
+    def destination(self) -> tuple[Path, str | None]:
+        """The folder and the ending. Raises `RestorerError` while there is no folder."""
+        if not (text := self.folder.text().strip()):
+            raise SettingError("Choose a folder for the results.")
+        return Path(os.path.expanduser(text)), self.ending.currentData() or None  # noqa: PTH111
+
+    def treatment(self) -> Treatment:
+        """Raises `RestorerError` while a setting is bad."""
+        prior = PRIORS[self.prior.currentData()]()
+        recipe = Recipe(self.strength.value(), self.capture.value(), prior, self.budget.value())
+        return Treatment(None if self.finds_blur.isChecked() else self.blur.value(), recipe)

@@ -1,0 +1,64 @@
+"""The queue as a table: each photo, the file that it becomes, and how it stands."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from restorer.batch.naming import Input, Item
+from restorer.experiments.markup import element
+
+_HEADINGS = "Photo", "Result", "State", "Remarks"
+_PHOTO, _RESULT, _STATE, _REMARKS = range(4)
+_EMPTY = "Drop photos or folders here, or add them on the left.\nThen press Run."
+
+
+class QueueView(QTreeWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows: dict[Path, QTreeWidgetItem] = {}
+        self.setHeaderLabels(_HEADINGS)
+        self.setAccessibleName("Queue")
+        self.setRootIsDecorated(False)
+        self.setAlternatingRowColors(True)
+        self.setUniformRowHeights(True)
+        self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        for column, digits in ((_PHOTO, 26), (_RESULT, 26), (_STATE, 13)):
+            self.setColumnWidth(column, digits * self.fontMetrics().horizontalAdvance("0"))
+
+    def show_queue(self, inputs: Sequence[Input], items: Sequence[Item], folder: Path) -> None:
+        """`items` may be empty, while the results have no place."""
+        self.clear()
+        self._rows = {
+            each.path: QTreeWidgetItem(self, [str(each.name), "", "waiting"]) for each in inputs
+        }
+        for path, row in self._rows.items():
+            row.setToolTip(_PHOTO, _plain(str(path)))
+        for item in items:
+            self._rows[item.source].setText(_RESULT, str(item.target.relative_to(folder)))
+
+    def show_state(self, source: Path, state: str, remarks: Sequence[str] = ()) -> None:
+        row = self._rows[source]
+        row.setText(_STATE, state)
+        row.setText(_REMARKS, " ".join(remarks))
+        row.setToolTip(_REMARKS, _plain(" ".join(remarks)))
+        font = row.font(_STATE)
+        font.setBold(state == "failed")
+        row.setFont(_STATE, font)
+
+    def selected(self) -> set[Path]:
+        return {path for path, row in self._rows.items() if row.isSelected()}
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._rows:
+            with QPainter(self.viewport()) as painter:
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, _EMPTY)
+
+
+def _plain(text: str) -> str:
+    """A tooltip would show a name that looks like markup as markup."""
+    return element("p", text) if text else ""

@@ -1,0 +1,136 @@
+"""The packages and the standalone build, used far from the checkout: `make check-install`."""
+
+import os
+import shutil
+import subprocess
+import tarfile
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from screen import eventually
+
+import restorer
+
+pytestmark = pytest.mark.install
+ROOT = Path(__file__).parents[2]
+DIST = ROOT / "dist"
+PYTHONS = os.environ.get("PYTHONS", "python3.11 python3.13").split()
+
+
+def newest(pattern):
+    return max(DIST.glob(pattern), key=lambda path: path.stat().st_mtime)
+
+
+@pytest.fixture
+def home(tmp_path):
+    """An environment with nothing of this one, not even a PATH that leads to a program."""
+    (tmp_path / "home").mkdir()
+    return {"HOME": str(tmp_path / "home"), "PATH": str(tmp_path / "home"), "LANG": "C.UTF-8"}
+
+
+def restores_in_terminal_and_window(program, screen, shaken, shaken_file, environment):
+    folder = shaken_file.parent
+    options = {"cwd": folder, "env": environment, "check": True}
+    subprocess.run([program, "restore", shaken_file.name, "-o", "terminal.png"], **options)
+    with screen.running([program, shaken_file.name], "^shaken", environment, cwd=folder):
+        screen.press("^shaken", "alt+2")
+        screen.press("^shaken", "ctrl+r")
+
+        def saved():
+            screen.press("^shaken", "ctrl+s")  # it does nothing until the blur has been found
+            return screen.save_as("Save the restored photo", folder / "window.png")
+
+        eventually(saved, 240)
+    expected = restorer.restore(restorer.read_image(shaken_file).pixels).pixels.clip(0, 1)
+    assert np.std(expected - shaken.pixels) > 0.05
+    for name in ("terminal.png", "window.png"):
+        assert np.abs(restorer.read_image(folder / name).pixels - expected).mean() < 0.003
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("python", PYTHONS, ids=lambda path: Path(path).name)
+def test_an_installed_package(python, source, screen, shaken, shaken_file, tmp_path, home):
+    wanted = newest("*.whl") if source == "wheel" else f"git+{ROOT.as_uri()}"
+    subprocess.run([python, "-m", "venv", tmp_path / "venv"], check=True)
+    programs = tmp_path / "venv" / "bin"
+    subprocess.run(
+        [programs / "pip", "install", "--quiet", "--no-compile", wanted], check=True, cwd=tmp_path
+    )
+    restores_in_terminal_and_window(programs / "restorer", screen, shaken, shaken_file, home)
+    shutil.rmtree(tmp_path / "venv")
+
+
+def test_the_packages_hold_their_assets():
+    wheel = zipfile.ZipFile(newest("*.whl")).namelist()
+    assert {"restorer/gui/icon.svg", "restorer/__init__.pyi", "restorer/py.typed"} <= set(wheel)
+    assert any(name.endswith("licenses/LICENSE") for name in wheel)
+    with tarfile.open(newest("restorer-*[0-9].[0-9].tar.gz")) as archive:
+        source = {name.partition("/")[2] for name in archive.getnames()}
+    assert {"assets/compare.png", "docs/guide.md", "packaging/restorer.spec", "LICENSE"} <= source
+
+
+@pytest.fixture(scope="module")
+def bundle(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bundle") / "a folder"
+    shutil.unpack_archive(newest("restorer-*-linux-*.tar.gz"), folder, filter="tar")
+    subprocess.run(["chmod", "-R", "a-w", folder], check=True)
+    yield folder / "restorer"
+    subprocess.run(["chmod", "-R", "u+w", folder], check=True)
+    shutil.rmtree(folder)
+
+
+def stamps(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+
+
+def test_the_standalone_build_needs_no_python_and_compiles_once(
+    bundle, screen, shaken, shaken_file, home
+):
+    before = stamps(bundle)
+    restores_in_terminal_and_window(bundle / "restorer", screen, shaken, shaken_file, home)
+    cache = Path(home["HOME"]) / ".cache" / "restorer"
+    compiled = stamps(cache)
+    assert any(path.suffix == ".nbc" for path in compiled)
+    again = [bundle / "restorer", "restore", shaken_file, "-o", "again.png"]
+    subprocess.run(again, cwd=home["HOME"], env=home, check=True)
+    assert stamps(cache) == compiled, "started from another folder, it found its compiled code"
+    assert stamps(bundle) == before, "root may write anywhere, so this shows that it did not try"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "compare sample:rocket --prior wavelet --iterations 2 --table t.xlsx --report r.html",
+        "degrade sample:hubble --blur shake:15,2 -o b.tif",
+        "degrade sample:text --blur disk:3 -o b.webp",
+        "study sample:text --seed 0-1 --iterations 2 --plot p.pdf",
+        "reproduce p2-p-laplacian",
+    ],
+)
+def test_the_standalone_build_lacks_no_library(bundle, line, tmp_path, home):
+    done = subprocess.run(
+        [bundle / "restorer", *line.split()], cwd=tmp_path, env=home, capture_output=True
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_the_bundle_has_its_notices_and_its_menu_entry(bundle, home):
+    notices = (bundle / "notices" / "README.txt").read_text("utf-8")
+    assert all(
+        f"\n{name} " in notices for name in ("Python", "numpy", "PySide6_Essentials", "numba")
+    )
+    assert any((bundle / "notices" / "numpy").iterdir())
+    assert not [
+        path for path in bundle.rglob("*") if "readline.so" in path.name or "x265" in path.name
+    ]
+    subprocess.run([bundle / "add-to-menu.sh"], env=home | {"PATH": os.defpath}, check=True)
+    data = Path(home["HOME"]) / ".local" / "share"
+    assert (
+        f'Exec="{bundle}/restorer" %f' in (data / "applications" / "restorer.desktop").read_text()
+    )
+    assert restorer.read_image(data / "icons/hicolor/48x48/apps/restorer.png").pixels.shape[:2] == (
+        48,
+        48,
+    )

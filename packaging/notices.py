@@ -19,6 +19,8 @@ Qt and PySide6 are used under the GNU LGPL 3 (see common/, or https://www.gnu.or
 They are separate shared libraries in _internal/PySide6, which you may replace with your own
 builds. Their source, with the notices of Qt's own third parties, is at https://code.qt.io.
 
+PyInstaller's licence has an exception that lets a bundle have any licence.
+
 The sample pictures are scikit-image's. Its module skimage.data gives each one's author and terms.
 """
 

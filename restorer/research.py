@@ -91,8 +91,9 @@ def solve(
         raise SettingError(f"The history has {taken[0]!r} already; give the metric another name.")
     inner, points = problem._problem, _start(problem, start, previous, anchor)
     stopping = Stopping(iterations=iterations, tolerance=tolerance)
-    iterates = scheme.iterates(inner, points, look_up(MOMENTA, momentum, "momentum"))
-    notes = [*problem._notes, *all_breaches(scheme, inner.lipschitz, inner.is_gradient)]
+    push = look_up(MOMENTA, momentum, "momentum")
+    iterates = scheme.iterates(inner, points, push)
+    notes = [*problem._notes, *all_breaches(scheme, inner.lipschitz, inner.is_gradient, push.sign)]
     if isinstance(scheme, Mhim) and scheme.geometry == "entropy" and _least(points) <= 0:
         notes.append("Starting values of 0 or less were raised, as the entropy geometry needs.")
     for note in notes:

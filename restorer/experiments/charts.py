@@ -47,11 +47,11 @@ def axis_of(against: str) -> tuple[str, str]:
     return ("seconds", "Solver time (s)") if against == "seconds" else ("iteration", ITERATION)
 
 
-def with_pinned(chart: Chart, pinned: Sequence[Chart]) -> Chart:
-    """With the curves of earlier runs on the same picture behind its own."""
+def with_pinned(chart: Chart, pinned: Sequence[Sequence[Chart]]) -> Chart:
+    """With each earlier race behind it: on the same picture if it had that, else on its first."""
     faint = [
         replace(line, label=f"{line.label} (pin {number})", is_faint=True)
-        for number, earlier in enumerate((each for each in pinned if each.title == chart.title), 1)
-        for line in earlier.lines
+        for number, charts in enumerate(pinned, 1)
+        for line in next((each for each in charts if each.title == chart.title), charts[0]).lines
     ]
     return replace(chart, lines=[*chart.lines, *faint])

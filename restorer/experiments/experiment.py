@@ -16,6 +16,9 @@ from restorer.settings import Settings, as_text, setting
 from restorer.solvers import Method
 from restorer.solvers.loop import Stopping
 from restorer.solvers.method import all_breaches
+from restorer.solvers.parameters import STEADY_INERTIA
+
+_SWINGING_INERTIA = 0.8
 
 
 class Noise(Settings):
@@ -94,7 +97,10 @@ class Experiment:
         """A sentence for each condition of a convergence theorem that the settings break."""
         form = self.degradation.camera.borders == "periodic", self.degradation.camera.noise_model
         shown = (variant for variant in self.variants if not variant.hidden)
-        lists = (_breaches(each.method, each.prior.has_gradient_form(*form)) for each in shown)
+        lists = (
+            _breaches(each.method, each.momentum.sign, each.prior.has_gradient_form(*form))
+            for each in shown
+        )
         return list(dict.fromkeys(chain.from_iterable(lists)))
 
     def summary(self, entries: Sequence[Entry] | None = None) -> dict[str, str]:
@@ -119,5 +125,12 @@ class Experiment:
 
 
 @lru_cache(maxsize=64)  # the window asks again at every move of a slider
-def _breaches(method: Method, is_gradient: bool) -> list[str]:
-    return all_breaches(method, BLUR_LIPSCHITZ, is_gradient)
+def _breaches(method: Method, sign: int, is_gradient: bool) -> list[str]:
+    sentences = all_breaches(method, BLUR_LIPSCHITZ, is_gradient, sign)
+    cap = getattr(method, "inertia_cap", None)
+    if sign > 0 and not is_gradient and isinstance(cap, float) and cap > _SWINGING_INERTIA:
+        sentences.append(
+            f"{method.title}: With this prior or camera A is no gradient, and an inertia cap of "
+            f"{cap:g} makes the iterates swing before they settle; try {STEADY_INERTIA}."
+        )
+    return sentences

@@ -129,7 +129,9 @@ def parse_values(text: str) -> tuple[float, ...]:
         if len(parts) == 1:
             return parts
         if len(parts) != 3 or parts[2] % 1 or not 2 <= parts[2] <= _LONGEST_LIST:
-            raise SettingError(f"Write a range as FROM:TO:COUNT, like -0.95:0.95:11, not {item!r}.")
+            raise SettingError(
+                f"Write a range as FROM:TO:COUNT, with a whole COUNT from 2, not {item!r}."
+            )
         steps = np.linspace(parts[0], parts[1], int(parts[2]))
         steps[np.abs(steps) < 1e-12 * np.abs(steps).max()] = 0
         return [float(f"{value:.12g}") for value in steps]

@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 from collections.abc import Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from restorer.files.access import replacing, require_suffix
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
+_MARKERS = "s^vDx+*P"
 _PANELS_ACROSS = 3
 _PANEL_INCHES = (4.8, 3.4)
 _MOST_INSIDE_LEGEND = 4
@@ -59,10 +61,18 @@ def _draw(axes: Any, chart: Chart, is_crowded: bool) -> None:
     from matplotlib.ticker import MaxNLocator
 
     handles = []
-    for line in chart.lines:
-        style = {"color": line.colour, "linestyle": (0, line.dashes) if line.dashes else "-"}
-        marker, alpha = "." if line.has_points else "", 0.3 if line.is_faint else 1
-        handles += axes.plot(line.x, line.y, marker=marker, alpha=alpha, **style)
+    styles = [line.dashes for line in chart.lines if not line.is_faint]
+    for line, shape in zip(chart.lines, cycle(_MARKERS)):
+        style: dict[str, Any] = {
+            "color": line.colour,
+            "linestyle": (0, line.dashes) if line.dashes else "-",
+        }
+        alpha = 0.3 if line.is_faint else 1
+        # Lines of one dash pattern must stay apart in print without colour.
+        if line.has_points or (styles.count(line.dashes) > 1 and not line.is_faint):
+            stride = 1 if line.has_points else max(1, len(line.x) // 8)
+            style |= {"marker": shape, "markersize": 4, "markevery": stride}
+        handles += axes.plot(line.x, line.y, alpha=alpha, **style)
         if line.spread is not None:
             edges = line.y - line.spread, line.y + line.spread
             axes.fill_between(line.x, *edges, color=line.colour, alpha=0.15, linewidth=0)

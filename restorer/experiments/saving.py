@@ -24,7 +24,7 @@ class Results:
     plan: Plan
     found: Comparison | StudyResults
     detail: Detail | None = None
-    pinned: Sequence[Chart] = field(default_factory=tuple)
+    pinned: Sequence[Sequence[Chart]] = field(default_factory=tuple)
 
     def document(self) -> Document:
         if isinstance(self.found, Comparison):

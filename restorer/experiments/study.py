@@ -74,14 +74,15 @@ class Layout:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        """Variants that differ only in what is swept become one."""
+        """Unnamed variants that differ only in what is swept become one."""
         if not (sweep := self.study.sweep):
             return self.experiment.entries
         distinct: dict[Variant, Variant] = {}
         for entry in self.experiment.entries:
             levelled = _swept(entry.variant, sweep.parameter, sweep.values[0])
-            levelled = replace(levelled, momentum=FORWARD) if sweep.parameter == THETA else levelled
-            distinct.setdefault(levelled.recipe, levelled)
+            if sweep.parameter == THETA and _swept_name(levelled, THETA):
+                levelled = replace(levelled, momentum=FORWARD)
+            distinct.setdefault(replace(levelled.recipe, name=levelled.name), levelled)
         variants = list(distinct.values())
         if not any(_swept_name(each, sweep.parameter) for each in variants):
             known = ", ".join(sweepable(variants))
@@ -139,6 +140,8 @@ def _numeric(variant: Variant) -> list[str]:
 
 
 def _swept_name(variant: Variant, parameter: str) -> str | None:
+    if parameter == THETA and variant.acting_momentum.sign == 0:
+        return None
     own = _numeric(variant)
     names = ("inertia_cap", "inertia") if parameter == THETA else (parameter,)
     return next(

@@ -46,11 +46,19 @@ class Table:
             key = f"{run.label} {run.image} {metric.key}{scope}"
             return Column(run.label, run.image, key, metric.number_format)
 
-        images, rows = [run.image for run in self.runs], []
+        def contest(run: Run) -> str | None:
+            """Objectives compare only under one prior, and a run that diverged wins nothing."""
+            variant = run._entry.variant
+            prior = repr(variant.prior) * (metric.key == "objective" and variant.has_prior)
+            return None if run.stop_reason == "diverged" else run.image + prior
+
+        contests, rows = list(map(contest, self.runs)), []
         for name, values in self.rows():
             cells = [ABSENT if v is None else Cell(metric.text(v), v) for v in values]
             rows.append(
-                Row(name, best_marked(cells, images, metric.number_format, metric.lower_is_better))
+                Row(
+                    name, best_marked(cells, contests, metric.number_format, metric.lower_is_better)
+                )
             )
         stops = [Row("stop", [Cell(status(run)) for run in self.runs])] * self.stopped_early
         return Grid("Table", self.caption(), "n", [*map(column, self.runs)], rows, stops)

@@ -83,9 +83,9 @@ def entries_of(variants: Sequence[Variant], *, with_momentum: bool = True) -> li
 
 
 def _label(variant: Variant, field: Sequence[Variant], with_momentum: bool) -> str:
-    names_momentum = with_momentum and variant.method.has_momentum
+    names_momentum = variant.method.has_momentum and (with_momentum or variant.momentum == NONE)
     parts = []
-    if len({each.method.name for each in field}) > 1 or not names_momentum:
+    if len({each.method.name for each in field}) > 1 or not (names_momentum and with_momentum):
         parts.append(variant.method.title)
     if names_momentum:
         parts.append(variant.momentum.title.lower() if parts else variant.momentum.title)

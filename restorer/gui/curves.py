@@ -141,11 +141,9 @@ class Curves(QWidget):
         for item in (*self.curves.values(), *self._bands.values()):
             self.plot.removeItem(item)
         self.curves, self._bands = {}, {}
-        self.legend.setText(
-            " &nbsp;&nbsp; ".join(
-                map(_legend_entry, (e for e in chart.lines if e.label and not e.is_faint))
-            )
-        )
+        entries = [_legend_entry(each) for each in chart.lines if each.label and not each.is_faint]
+        entries += ["(faint:&nbsp;pinned)"] * any(each.is_faint for each in chart.lines)
+        self.legend.setText(" &nbsp;&nbsp; ".join(entries))
         self.legend.setVisible(bool(self.legend.text()))
         for line in chart.lines:
             pen = pyqtgraph.mkPen(_tinted(line, _FAINT if line.is_faint else 255), width=2)

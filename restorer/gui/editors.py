@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QValidator
+from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -60,14 +60,6 @@ def choice_box(choices: dict[str, str]) -> QComboBox:
 
 class _SpinBox(QDoubleSpinBox):
     """Shows no trailing zeros, and takes a decimal point or comma in any locale."""
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            keys = QKeySequence.StandardKey
-            if event.matches(keys.Undo) or event.matches(keys.Redo):
-                event.ignore()  # they are for the window's history, not for this box's text
-                return True
-        return super().event(event)
 
     def textFromValue(self, value: float) -> str:
         return f"{value:.10g}"

@@ -28,6 +28,7 @@ from restorer.gui.menus import Menus
 from restorer.gui.page import Page
 from restorer.gui.photo.page import PhotoPage
 from restorer.gui.preferences import Theme, load_preferences, save_preferences
+from restorer.gui.text_keys import TextKeys
 from restorer.gui.theme import apply_theme
 
 MODES: dict[str, Any] = {"compare": ComparePage, "photo": PhotoPage, "batch": BatchPage}
@@ -49,7 +50,7 @@ class MainWindow(QMainWindow):
         self.restoreGeometry(
             QByteArray.fromBase64(self.preferences.geometry.encode(errors="ignore"))
         )
-        self.menus = Menus(self, MODES)
+        self.menus, self._text_keys = Menus(self, MODES), TextKeys(self)
         self.menus.show_recent(self.preferences.recent)
         self.menus.themes[self.preferences.theme].setChecked(True)
         if self.preferences.theme != "system":

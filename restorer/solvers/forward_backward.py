@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from restorer.settings import setting
 from restorer.solvers import conditions, parameters
@@ -40,3 +40,6 @@ class ForwardBackward(Method):
             conditions.non_negative("inertia θ", self.inertia),
             conditions.below("inertia θ", self.inertia, _MOST_INERTIA),
         )
+
+    def _without_inertia(self) -> Self:
+        return self.replace(inertia=0)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from restorer.settings import Settings
 from restorer.solvers.momentum import Momentum
@@ -26,12 +26,17 @@ class Method(Settings):
         """One sentence for each condition of the convergence theorem that is broken."""
         return []
 
+    def _without_inertia(self) -> Self:
+        """What it amounts to with no momentum, where its theorem then asks for less."""
+        return self
+
     def _caveats(self, is_gradient: bool) -> list[str]:
         """Like `breaches`, for what the theorem needs of A itself."""
         return []
 
 
-def all_breaches(method: Method, lipschitz: float, is_gradient: bool) -> list[str]:
-    """Everything to warn of, under the method's title."""
+def all_breaches(method: Method, lipschitz: float, is_gradient: bool, sign: int) -> list[str]:
+    """Everything to warn of, under the method's title, for a momentum of that sign."""
+    method = method if sign else method._without_inertia()
     sentences = [*method.breaches(lipschitz), *method._caveats(is_gradient)]
     return [f"{method.title}: {sentence}" for sentence in sentences]

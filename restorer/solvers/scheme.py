@@ -29,6 +29,8 @@ class Scheme(Method):
     def points(self, problem: Problem, start: Start, sign: int) -> Iterator[Array]:
         """Yield x₂, x₃, …. The caller does the stopping, timing and measuring.
 
+        To return is to say that the last point is a solution; the run has then "converged".
+
         Args:
             problem: has `forward(x)` = Ax, `resolvent(x, step)` = (I + λB)⁻¹x,
                 `forward_backward(x, step)` = Tx, `lipschitz` and `norm(x, exponent=2)`.

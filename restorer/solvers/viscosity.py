@@ -10,7 +10,7 @@ By their Theorem 3.2, in L² the iterates converge to the solution nearest f(lim
 
 from collections.abc import Iterator
 from itertools import count
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from restorer.settings import setting
 from restorer.solvers import conditions, parameters
@@ -71,3 +71,6 @@ class Viscosity(Method):
             conditions.sum_converges("inertia θ", inertia, "that makes Σθₙ‖d‖ finite"),
             conditions.step_in_lp(self.step, lipschitz, self.norm_exponent, strictly=True),
         )
+
+    def _without_inertia(self) -> Self:
+        return self.replace(inertia=0)

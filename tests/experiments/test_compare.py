@@ -225,6 +225,7 @@ def test_poisson_noise_grows_with_the_root_of_the_light(level):
     assert (pixels.mean(), pixels.std()) == pytest.approx((level, 0.1 * level**0.5), rel=0.02)
 
 
+@pytest.mark.filterwarnings("ignore:MHIM. With this prior")
 @pytest.mark.parametrize("preset", ["paper", "realistic"])
 def test_sound_settings_converge_on_a_douglas_rachford_problem(scene, preset):
     options = {"prior": "tv", "method": "mhim,fb", "noise": 0.01, "iterations": 600, "tolerance": 0}

@@ -3,6 +3,7 @@ import pytest
 from scipy import ndimage
 
 import restorer
+from restorer.experiments.presets import build_experiment
 from restorer.solvers import SCHEMES
 
 FIVE = "mhim,halpern,tikhonov-mann,viscosity,km"
@@ -14,7 +15,7 @@ def gains(comparison):
     }
 
 
-@pytest.mark.filterwarnings("ignore:FISTA")
+@pytest.mark.filterwarnings("ignore:FISTA", "ignore:MHIM")
 @pytest.mark.parametrize("preset", ["paper", "realistic"])
 @pytest.mark.parametrize("prior", ["patch", "tv", "wavelet", "l1"])
 def test_every_scheme_and_momentum_can_race_every_prior(scene, preset, prior):
@@ -136,3 +137,29 @@ def test_a_parameter_can_be_set_for_one_method(command, scene_file, tmp_path):
     text = (tmp_path / "t.md").read_text("utf-8")
     assert "km relaxation = 0.7" in text
     assert "tikhonov-mann relaxation = n/(2n+1)" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"method": "fb", "momentum": "none", "parameters": {"step": 1.5}}, ""),
+        ({"method": "fb", "momentum": "forward", "parameters": {"step": 1.5}}, "at most 1/L"),
+        ({"prior": "tv"}, "cap of 0.95 makes the iterates swing"),
+        ({"preset": "realistic", "method": FIVE}, ""),
+    ],
+)
+def test_warnings_follow_the_momentum_and_the_problem(options, words):
+    sentences = " ".join(build_experiment(**options).breaches())
+    assert words in sentences
+    assert bool(sentences) == bool(words)
+
+
+@pytest.mark.filterwarnings("ignore::restorer.RestorerWarning")
+def test_neither_a_diverged_run_nor_another_objective_is_bold(scene):
+    def bold(metric, **options):
+        grid = restorer.compare(scene, iterations=30, **options)._table(metric).grid()
+        return [cell for row in grid.rows for cell in row.cells if cell.is_best]
+
+    assert not bold("snr", method="fb", parameters={"step": 5})
+    assert not bold("objective", method="mhim,richardson-lucy", momentum="none")
+    assert bold("snr", method="mhim,richardson-lucy", momentum="none")

@@ -10,7 +10,7 @@ import pytest
 from scipy.optimize import minimize
 
 import restorer
-from restorer.experiments.papers import EXAMPLES, compute, p3
+from restorer.experiments.papers import EXAMPLES, compute, p2, p3
 from restorer.experiments.papers.bench import Cancelled
 from restorer.experiments.papers.figures import UNDEFINED, UNFINISHED, Figures, leads
 from restorer.experiments.papers.p2_laplacian import Laplacian
@@ -21,8 +21,9 @@ PAGE = (Path(__file__).parents[2] / "docs" / "papers.md").read_text("utf-8")
 
 @cache
 def reproduced(name):
-    """p3-spikes is cut short; benchmarks/examples.py runs it whole."""
+    """The two long examples are cut down; benchmarks/examples.py runs them whole."""
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(p2, "_SIZES", (512, 512))
         patch.setattr(p3, "_SPIKE_ROWS", (100, 1000, 3000))
         return restorer.reproduce(name)
 

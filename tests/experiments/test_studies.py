@@ -61,7 +61,7 @@ def test_the_figures_are_those_of_single_comparisons(command, scene):
 def test_a_sweep_of_theta_makes_the_papers_point(command):
     options = "--sweep theta=-0.95:0.95:5 --method mhim,wiener --iterations 30 --tolerance 0"
     status, out, _ = command("study", "scene.png", *options.split(), "--table", "t.csv")
-    assert (status, out.splitlines()[-1]) == (0, "6 of 6 runs finished.")
+    assert (status, out.splitlines()[-1]) == (0, "7 of 7 runs finished.")
     rows = records("t.csv")
     swept = [float(row["MHIM mean"]) for row in rows]
     runs = restorer.compare(
@@ -70,6 +70,14 @@ def test_a_sweep_of_theta_makes_the_papers_point(command):
     assert swept[::2] == pytest.approx([run.history["snr_db"][30] for run in runs])
     assert swept == sorted(swept)
     assert len({row["Wiener mean"] for row in rows}) == 1
+    assert {row["MHIM, no momentum mean"] for row in rows} == {rows[2]["MHIM mean"]}
+
+
+def test_a_sweep_drops_no_named_variant(scene):
+    variants = ["mhim,name=Ours", "mhim,altered,name=Theirs", "fb,none,name=Plain"]
+    layout = layout_of(scene, Study(sweep=Sweep("theta", (0, 0.9))), variants=variants)
+    assert [entry.label for entry in layout.entries] == ["Ours", "Theirs", "Plain"]
+    assert layout.recipes["Plain", 0.9].momentum.name == "none"
 
 
 def layout_of(scene, study, **settings):

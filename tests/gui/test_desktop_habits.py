@@ -203,3 +203,13 @@ def test_every_control_has_a_tooltip_and_is_reached_by_tab(app, tab):
     assert len(controls) > 8
     assert [each for each in controls if each not in reached] == []
     assert [each.accessibleName() or each for each in controls if not is_explained(each)] == []
+
+
+def test_shortcuts_work_from_a_text_field(app):
+    field = app.controls.stopping.editors["tolerance"].widget
+    app.fill(field, "0.01")
+    app.shortcut("Ctrl+U")
+    assert (field.text(), app.page.results.stage.large.isChecked()) == ("0.01", True)
+    app.shortcut("Ctrl+Z")
+    assert app.controls.stopping.value().tolerance == 1e-4
+    assert not app.page.undo_action.isEnabled()

@@ -59,6 +59,7 @@ def test_editing_all_together_passes_on_only_the_change_and_can_be_undone(app):
     app.click_variant(0)
     app.type(form, "map_weight", "0.5")
     app.click(editor.all_button)
+    assert editor.differences.text().startswith("They differ in map_weight.")
     app.type(form, "inertia_cap", "0.7")
 
     def settings():
@@ -69,6 +70,7 @@ def test_editing_all_together_passes_on_only_the_change_and_can_be_undone(app):
     assert settings() == [("0.5", 0.7), ("0.25", 0.7), ("0.25", 0.7)]
     app.qtbot.wait(600)
     app.choose(app.controls.preset, "paper")
+    assert "replaced your variants" in app.page.saved.text()
     app.page.undo_action.trigger()
     assert settings()[0] == ("0.5", 0.7)
 
@@ -94,7 +96,8 @@ def test_a_pinned_run_stays_as_faint_curves(app):
     short_run(app)
     first, curves = app.runs[0].history, app.page.results.figures.curves
     app.page.results.pin.trigger()
-    app.type(app.controls.noise, "noise", "0.03")
+    app.choose(app.controls.pictures.source.choice, "sample:text")
+    app.settle()
     app.run()
     app.choose(app.page.results.figures.metric_box, "psnr")
     pinned = curves.curves["Forward (pin 1)"]
@@ -236,6 +239,8 @@ def test_each_of_several_pictures_can_be_shown_and_removed(app):
         pictures.list.setCurrentRow(place)
         app.settle()
         np.testing.assert_array_equal(app.panes[2].view.frame.pixels, run.pixels)
+        assert pictures.source.choice.currentText() == run.image
+        assert app.page.results.figures.caption.text().startswith(run.image)
         assert app.table()["n = 3"][0] == f"{run.history['snr_db'][3]:.2f}"
     app.click(pictures.remove_button)
     app.settle()
@@ -256,13 +261,16 @@ def test_a_sweep_can_be_stopped_exported_and_finished(app, tmp_path, monkeypatch
     app.settle()
     kept = dict(session.digest.progress.outcomes)
     assert (
-        app.window.status.text() == f"{len(kept)} of 66 runs finished.  Run goes on with the rest."
+        app.window.status.text() == f"{len(kept)} of 72 runs finished.  Run goes on with the rest."
     )
     app.run()
     assert kept.items() < session.digest.progress.outcomes.items()
     x, y = app.page.results.figures.curves.curves["MHIM"].getData()
     assert (x[0], x[-1], np.all(np.diff(y) > 0)) == (-0.95, 0.95, True)
     assert app.table()["θ = 0.95"][0].startswith(f"{y[-1]:.2f} ± ")
+    app.fill(form.target, "20")
+    app.settle()
+    assert (app.page.results.figures.which.count(), app.page.remarks.text()) == (3, "")
     app.run()
     assert app.question() == "The study's results have not been exported."
     app.answer_question("Cancel")

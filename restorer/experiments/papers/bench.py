@@ -92,7 +92,7 @@ class Bench:
         """A run with no `case` is not drawn."""
         if runner.is_checked and runner.method not in self._checked:
             self._checked.add(runner.method)
-            self.breaches |= dict.fromkeys(all_breaches(runner.method, problem.lipschitz, True))
+            self.breaches |= dict.fromkeys(all_breaches(runner.method, problem.lipschitz, True, 1))
         iterates = runner.method.iterates(problem, start, runner.momentum)
         stopping = Stopping(iterations=rule.limit, tolerance=0)
         values: list[float] = []

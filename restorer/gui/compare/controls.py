@@ -22,6 +22,7 @@ class Controls(QTabWidget):
     """Holds the settings and tells of changes; it computes nothing."""
 
     changed = Signal()
+    told = Signal(str)
 
     def __init__(self) -> None:
         super().__init__(documentMode=True)
@@ -100,8 +101,11 @@ class Controls(QTabWidget):
         self.changed.emit()
 
     def _preset_chosen(self) -> None:
+        were_own = all(tuple(self.variants.variants) != each.variants for each in PRESETS.values())
         self._set_experiment(PRESETS[self.preset.currentData()])
         self.changed.emit()
+        if were_own:
+            self.told.emit("The preset has replaced your variants; Edit > Undo brings them back.")
 
     def _set_experiment(self, experiment: Experiment) -> None:
         self.blur.set_value(experiment.degradation.blur)

@@ -79,7 +79,9 @@ class Figures(QSplitter):
     def show_grids(self, grids: Sequence[Grid], picture: str = "", *, is_final: bool) -> None:
         """Of a race, only the shown picture's columns appear."""
         grid = grids[_offer(self.which, [_title(each) for each in grids])]
-        self.caption.setText(grid.caption.partition(": ")[0] if grid.is_grouped else grid.caption)
+        caption = grid.caption.partition(": ")[0] if grid.is_grouped else grid.caption
+        has_others = any(column.heading != picture for column in grid.columns)
+        self.caption.setText(f"{picture}: {caption}" if picture and has_others else caption)
         self.caption.setToolTip(grid.caption)
         places = [place for place, each in enumerate(grid.columns) if each.heading == picture]
         self.table.show_grid(grid.only(places) if places else grid, is_final=is_final)

@@ -88,7 +88,7 @@ class Digest:
     """A study at one moment, as one view shows it."""
 
     progress: Progress
-    view: View
+    view: View | None  # None once it has to be made again
     document: Document
     charts: list[Chart]
     seconds: float

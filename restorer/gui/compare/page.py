@@ -30,8 +30,8 @@ from restorer.gui.page import Page, Status, Unsaved
 from restorer.gui.picture_view import PictureView
 
 _OUTDATED = "These results are of earlier settings; press Run to renew them."
-# A study that took less solver time is sooner run again than asked about.
-_PRECIOUS_SECONDS = 30
+# A study that took less is sooner run again than asked about.
+_PRECIOUS_SECONDS = 10
 
 
 class ComparePage(Page):
@@ -64,6 +64,7 @@ class ComparePage(Page):
         self.controls.pictures.wanted.connect(self._load)
         self.controls.pictures.selected.connect(lambda place: self.session.look_at(picture=place))
         self.controls.changed.connect(self._read_controls)
+        self.controls.told.connect(self.saved.say)
         self.saving.kept.connect(self._kept)
         self.file.saved.connect(self._redraw)
         self.session.changed.connect(self._redraw)
@@ -164,7 +165,7 @@ class ComparePage(Page):
         if (digest := self.session.digest) is None:
             return []
         outcomes = digest.progress.outcomes
-        seconds = sum(each.history["seconds"][-1] for each in outcomes.values())
+        seconds = self.session.study_seconds * bool(outcomes)
         if seconds < _PRECIOUS_SECONDS or (digest.progress.layout, len(outcomes)) == self._exported:
             return []
 
@@ -210,6 +211,7 @@ class ComparePage(Page):
             if study and loaded:
                 self._layout = Layout([each.original for each in loaded], experiment, study)
             self._breaches = (self._layout or experiment).breaches()
+            self.session.retarget(self._planned)
         except RestorerError as error:
             self._setting_fault = str(error)
         self.controls.show_preset_of(None if self._setting_fault else self._planned.experiment)

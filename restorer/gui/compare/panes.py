@@ -61,7 +61,7 @@ class Pane(QWidget):
             for text, top, font in texts:
                 painter.setFont(font)
                 text = painter.fontMetrics().elidedText(
-                    text, Qt.TextElideMode.ElideRight, self.width()
+                    text, Qt.TextElideMode.ElideMiddle, self.width()
                 )
                 painter.drawText(0, top, self.width(), line, Qt.AlignmentFlag.AlignCenter, text)
 

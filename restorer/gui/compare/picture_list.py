@@ -28,6 +28,7 @@ class PictureList(QWidget):
         self.source, self.list = SourceBox(SAMPLES), QListWidget()
         self.add_button, self.remove_button = QPushButton("Add"), QPushButton("Remove")
         self._loaded: Sequence[Loaded] = ()
+        self._shown = 0
         self.list.setAccessibleName("Pictures")
         self.list.setToolTip("Every variant runs on each of these. Select one to see it.")
         self.add_button.setToolTip("Add a picture, to run on several as the paper's tables do")
@@ -52,8 +53,9 @@ class PictureList(QWidget):
         self.show_loaded((), 0)
 
     def show_loaded(self, loaded: Sequence[Loaded], shown: int) -> None:
-        if loaded and loaded is self._loaded and shown == self.list.currentRow():
+        if loaded and loaded is self._loaded and shown == self._shown:
             return
+        self._shown = shown
         self.list.blockSignals(True)
         if loaded is not self._loaded:
             self._loaded = loaded

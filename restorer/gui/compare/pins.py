@@ -36,5 +36,5 @@ class Pins:
     def clear(self) -> None:
         self._pinned.clear()
 
-    def charts(self, view: View) -> list[Chart]:
-        return [chart for comparison in self._pinned for chart in comparison._charts(view)]
+    def charts(self, view: View) -> list[list[Chart]]:
+        return [comparison._charts(view) for comparison in self._pinned]

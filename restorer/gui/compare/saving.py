@@ -31,7 +31,7 @@ _FILES = {
         "Export the &figure…",
         "Ctrl+Shift+F",
         dialogs.PLOTS,
-        "Original, degraded and restored pictures in one figure",
+        "The original, the degraded picture and the last iterates in one figure",
     ),
     "report": (
         "Export a r&eport…",

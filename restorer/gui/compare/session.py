@@ -1,5 +1,6 @@
 """The state of the compare mode, and the workers that change it. It has no widgets."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -41,6 +42,8 @@ class Session(QObject):
         self.raced: Plan | None = None
         self.studied: Plan | None = None
         self.look, self.slow_motion, self.time_left = Look(), False, TimeLeft()
+        self.study_seconds = 0.0
+        self._study_began = 0.0
         self._degradation: Degradation | None = None
         self._previewed: tuple[object, object] = None, None
         self._waiting: Plan | None = None
@@ -116,6 +119,21 @@ class Session(QObject):
         is_same = replace(plan, view=self.studied.view) == self.studied
         return is_same and originals == self.digest.progress.layout.originals
 
+    def retarget(self, plan: Plan) -> None:
+        """Another target SNR needs no new runs, since the histories hold the answer."""
+        old, digest = self.studied, self.digest
+        if self.running or not (digest and old and old.study and plan.study):
+            return
+        study = replace(old.study, target_snr=plan.study.target_snr)
+        if study != old.study:
+            progress = replace(digest.progress, layout=replace(digest.progress.layout, study=study))
+            self.painter.abandon()
+            self.studied, self.digest = (
+                replace(old, study=study),
+                replace(digest, progress=progress, view=None),
+            )
+            self._advance()
+
     def set_paused(self, paused: bool) -> None:
         if self.runner.control:
             self.runner.control.set_paused(paused)
@@ -179,6 +197,7 @@ class Session(QObject):
                 self.failed.emit(str(error))
                 return
             finished = self.digest.progress.outcomes if self.digest and self.continues(plan) else {}
+            self._study_began = time.monotonic() - self.study_seconds * bool(finished)
             self.forget_study()
             self.studied = plan
             self.student.start(
@@ -236,6 +255,8 @@ class Session(QObject):
     def _show_digest(self, digest: jobs.Digest) -> None:
         if not self.digest or digest.progress.share >= self.digest.progress.share:
             self.digest = digest
+        if self.student.busy:
+            self.study_seconds = time.monotonic() - self._study_began
         self.time_left.note(digest.progress.share)
         self._pacer.shown(digest.seconds)
         self.changed.emit()

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QGroupBox, QPushButton, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFormLayout, QGroupBox, QLabel, QPushButton, QWidget
 
 from restorer.errors import RestorerError
 from restorer.experiments.methods import methods
@@ -55,7 +55,15 @@ class VariantEditor(QGroupBox):
             box.setToolTip(tip)
             box.setAccessibleName(name)
         self.momentum.setPlaceholderText("several")
-        stack(self, choices, self.all_button, self.parameters, *self.parameters.contents)
+        self.differences = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        stack(
+            self,
+            self.differences,
+            choices,
+            self.all_button,
+            self.parameters,
+            *self.parameters.contents,
+        )
         self.method.changed.connect(lambda: self._edited("method", self.method))
         self.prior.changed.connect(lambda: self._edited("prior", self.prior))
         self.momentum.activated.connect(
@@ -84,7 +92,10 @@ class VariantEditor(QGroupBox):
         many = f"All {len(targets)} variants" if is_all else f"{len(targets)} selected variants"
         self.setTitle("The selected variant" if len(targets) == 1 else many)
         self.all_button.setVisible(not is_all)
-        momenta = {each.momentum.name for each in targets}
+        names = _differing(targets)
+        self.differences.setText(f"They differ in {', '.join(names)}. The first one's are shown.")
+        self.differences.setVisible(bool(names))
+        momenta = {each.acting_momentum.name for each in targets}
         self.momentum.setCurrentIndex(
             self.momentum.findData(momenta.pop()) if len(momenta) == 1 else -1
         )
@@ -120,3 +131,16 @@ class VariantEditor(QGroupBox):
         )
         self._describe()
         self.changed.emit()
+
+
+def _differing(variants: list[Variant]) -> list[str]:
+    names = []
+    for part in ("method", "prior"):
+        first, *others = (getattr(variant, part) for variant in variants)
+        if any(type(each) is not type(first) for each in others):
+            names.append(part)
+        else:
+            names += [
+                name for name, value in first if any(getattr(e, name) != value for e in others)
+            ]
+    return names

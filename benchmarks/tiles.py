@@ -16,6 +16,8 @@ from restorer.deblur import photo
 CASES = (
     ("shake:31,4", 0.01, "patch"),
     ("shake:61,2", 0.01, "patch"),
+    ("motion:21,30", 0.01, "patch"),
+    ("motion:41,30", 0.01, "patch"),
     ("motion:41,0", 0.003, "patch"),
     ("disk:8", 0.003, "patch"),
     ("shake:31,4", 0.01, "tv"),

@@ -187,7 +187,7 @@ def restore(
         prior: "patch", "tv", "wavelet" or "l1".
         noise_model: "gaussian" or "poisson".
         linear_light: take the pixels as sRGB, and the blur as having acted on linear light.
-        memory: gigabytes for the tiles of a picture above 1.5 megapixels; None is 0.6.
+        memory: gigabytes for the tiles of a picture above 1.5 megapixels; None is 0.45.
 
     >>> blurred = degrade("sample:text", preset="realistic", blur="motion:15,30")
     >>> sharp = restore(blurred.pixels, blurred.kernel).pixels

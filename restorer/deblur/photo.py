@@ -7,6 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from restorer.deblur import tiles
+from restorer.deblur.context import full_context, least_context
 from restorer.deblur.night import noise_among_lamps
 from restorer.deblur.piece import Progress, restoring_piece
 from restorer.deblur.recipe import Capture, Recipe
@@ -76,7 +77,7 @@ def restoring(
         slice(*span.indices(size)[:2]) for span, size in zip(region, shape, strict=True)
     )
     if not is_in_tiles((rows.stop - rows.start) * (columns.stop - columns.start)):
-        tile = tiles.one_tile((rows, columns), shape, whole.kernel.shape)
+        tile = tiles.one_tile((rows, columns), shape, least_context(whole.kernel))
         return restoring_piece(whole, recipe, tile.outer, tile.inner, cancelled)
     return _in_tiles(whole, recipe, (rows, columns), cancelled)
 
@@ -98,7 +99,8 @@ class _TileJob:
 def _in_tiles(
     whole: Observation, recipe: Recipe, region: Region, cancelled: Callable[[], bool]
 ) -> Iterator[Progress]:
-    cut = tiles.cut(region, whole.planes.shape[1:], whole.kernel.shape)
+    context = full_context(whole.kernel, recipe.assumed(whole.levels).noise_percent)
+    cut = tiles.cut(region, whole.planes.shape[1:], context)
     jobs = [_TileJob(whole, recipe, tile) for tile in cut]
     each = BYTES_PER_VALUE * len(whole.planes) * max(tile.size for tile in cut)
     result = from_planes(whole.planes[:, *region]).copy()

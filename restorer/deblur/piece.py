@@ -34,7 +34,7 @@ def restoring_piece(
     whole: Observation, recipe: Recipe, outer: Region, inner: Region, cancelled: Callable[[], bool]
 ) -> Iterator[Progress]:
     """Solve on `outer`, with the whole picture's levels, and yield the part `inner` of that."""
-    levels = replace(whole.levels, noise=whole.levels.noise / recipe.strength.strength**0.5)
+    levels = recipe.assumed(whole.levels)
     part = replace(whole, planes=np.ascontiguousarray(whole.planes[:, *outer]), given_levels=levels)
     if np.isnan(part.planes).all():
         part = replace(part, planes=whole.filled[:, *outer])

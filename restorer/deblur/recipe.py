@@ -1,8 +1,8 @@
 """The settings of a restoration."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from restorer.imaging.observation import NoiseModel
+from restorer.imaging.observation import Levels, NoiseModel
 from restorer.imaging.priors import PRIORS, Patch, Prior
 from restorer.settings import Settings, look_up, setting
 
@@ -36,7 +36,10 @@ class Budget(Settings):
     """It decides how many tiles are in work at once, and never changes the result."""
 
     memory: float = setting(
-        0.6, "Memory", "Gigabytes for a large picture's tiles, beside the picture itself", minimum=0
+        0.45,
+        "Memory",
+        "Gigabytes for a large picture's tiles, beside the picture itself",
+        minimum=0,
     )
 
     @property
@@ -52,6 +55,10 @@ class Recipe:
     capture: Capture = field(default_factory=Capture)
     prior: Prior = field(default_factory=Patch)
     budget: Budget = field(default_factory=Budget)
+
+    def assumed(self, levels: Levels) -> Levels:
+        """The measured levels, with the noise that the strength takes it for."""
+        return replace(levels, noise=levels.noise / self.strength.strength**0.5)
 
 
 def build_recipe(

@@ -1,6 +1,6 @@
 """Cutting a large picture into overlapping tiles, and fading their results into one.
 
-The cut depends on the picture and the kernel alone, so the result is the same on any computer.
+The cut depends on the picture and its blur alone, so the result is the same on any computer.
 """
 
 import math
@@ -11,15 +11,13 @@ import numpy as np
 
 from restorer.imaging.pixels import Pixels, Region
 
-# A tile's usual side with its context. Two of these, in colour, fit the default memory budget.
-_SIDE = 784
+# A tile's usual side with its context. Larger ones overlap less, but miss the cache more.
+_SIDE = 672
 _LEAST_CORE = 280
 # Patch groups are laid out every 7 px and wavelets every 8, so a tile that starts on a multiple
 # of both meets the same ones as the whole picture.
 _GRID = 56
 _FADE = 16
-# Beyond the kernel's size, a tile needs this much around it to come out as in the whole.
-_CONTEXT = 24
 
 
 @dataclass(frozen=True)
@@ -49,26 +47,26 @@ def within(region: Region, frame: Region) -> Region:
     return rows, columns
 
 
-def one_tile(region: Region, shape: tuple[int, ...], kernel_shape: tuple[int, ...]) -> Tile:
+def one_tile(region: Region, shape: tuple[int, ...], context: tuple[int, int]) -> Tile:
     """The region with its surroundings."""
-    rows, columns = map(_with_context, region, shape, kernel_shape)
+    rows, columns = map(_with_context, region, shape, context)
     return Tile((rows, columns), region, (0, 0))
 
 
-def cut(region: Region, shape: tuple[int, ...], kernel_shape: tuple[int, ...]) -> list[Tile]:
+def cut(region: Region, shape: tuple[int, ...], context: tuple[int, int]) -> list[Tile]:
     """Row by row, which is the order that `lay` needs."""
-    down, across = map(_spans, region, shape, kernel_shape)
+    down, across = map(_spans, region, shape, context)
     return [Tile(*zip(rows, columns, strict=True)) for rows, columns in product(down, across)]  # type: ignore[arg-type]
 
 
-def _with_context(span: slice, size: int, reach: int) -> slice:
-    start = max(0, span.start - reach - _CONTEXT)
-    return slice(start - start % _GRID, min(size, span.stop + reach + _CONTEXT))
+def _with_context(span: slice, size: int, context: int) -> slice:
+    start = max(0, span.start - context)
+    return slice(start - start % _GRID, min(size, span.stop + context))
 
 
-def _spans(span: slice, size: int, reach: int) -> list[tuple[slice, slice, int]]:
-    lead = reach + _CONTEXT + _FADE
-    core = max(_LEAST_CORE, reach * 2, (_SIDE - lead - reach - _CONTEXT) // _GRID * _GRID)
+def _spans(span: slice, size: int, context: int) -> list[tuple[slice, slice, int]]:
+    lead = context + _FADE
+    core = max(_LEAST_CORE, 2 * context, (_SIDE - lead - context) // _GRID * _GRID)
     count = math.ceil((span.stop - span.start) / core)
     even = np.linspace(span.start, span.stop, count + 1)[1:-1]
     # Placed so that each tile's context starts on the grid, and none of it is wasted.
@@ -77,7 +75,7 @@ def _spans(span: slice, size: int, reach: int) -> list[tuple[slice, slice, int]]
     for start, stop in pairwise([span.start, *joints, span.stop]):
         fade = 0 if start == span.start else _FADE
         kept = slice(start - fade, stop)
-        spans.append((_with_context(kept, size, reach), kept, fade))
+        spans.append((_with_context(kept, size, context), kept, fade))
     return spans
 
 

@@ -46,6 +46,7 @@ def empty(shape: tuple[int, ...]) -> NDArray[np.float32]:
     size = 4 * math.prod(shape) + _CACHE_LINE
     if size not in _RECYCLED_BYTES:
         return np.empty(shape, np.float32)
+    size += -size % (1 << size.bit_length() - 3)  # so that tiles of nearly one size share blocks
     with _taking:
         blocks = [_idle.pop() for _ in range(len(_idle))]  # the newest, and warmest, first
         place = next((i for i, block in enumerate(blocks) if block.size == size), None)

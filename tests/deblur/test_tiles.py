@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import restorer
 from restorer.deblur import photo, tiles
+from restorer.deblur.context import full_context, least_context
 from restorer.deblur.recipe import Capture, Recipe
 from restorer.fast import threads
 
@@ -32,17 +33,19 @@ def decibels(first, second):
 
 
 @given(
-    st.tuples(*[st.integers(1, 5000)] * 2), st.tuples(*[st.integers(1, 255)] * 2), st.floats(0, 0.9)
+    st.tuples(*[st.integers(1, 5000)] * 2),
+    st.tuples(*[st.integers(25, 280)] * 2),
+    st.floats(0, 0.9),
 )
-def test_tiles_cover_the_region_and_blend_to_a_plain_picture(shape, kernel_shape, skipped):
+def test_tiles_cover_the_region_and_blend_to_a_plain_picture(shape, context, skipped):
     shape = shape[0], shape[1] // 40 + 1
     region = slice(int(skipped * shape[0]), shape[0]), slice(0, shape[1])
     result = np.full(shape, np.nan, np.float32)
-    for tile in tiles.cut(region, shape, kernel_shape):
+    for tile in tiles.cut(region, shape, context):
         tiles.lay(result, tile.kept, np.ones_like(result[tile.kept]), tile.fade)
         outer, kept = tile.outer[0], tile.kept[0]
-        assert outer.start == 0 or kept.start - outer.start > kernel_shape[0]
-        assert outer.stop == shape[0] or outer.stop - kept.stop > kernel_shape[0]
+        assert outer.start == 0 or kept.start - outer.start >= context[0]
+        assert outer.stop == shape[0] or outer.stop - kept.stop >= context[0]
     assert np.all(result[region] == 1)
     assert np.isnan(result[: region[0].start]).all()
 
@@ -106,3 +109,11 @@ def test_cancelling_ends_it_unfinished_and_a_fault_in_a_tile_is_raised(
     monkeypatch.setattr(photo, "restoring_piece", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         list(photo.restoring(observation, Recipe()))
+
+
+def test_context_grows_along_a_straight_blur_and_as_the_noise_falls():
+    streak, soft = restorer.motion_kernel(41, 0), np.outer(*[[0.25, 0.5, 0.25]] * 2)
+    assert full_context(soft, 1) == least_context(soft)
+    assert full_context(streak, 1)[0] == least_context(streak)[0]
+    assert least_context(streak)[1] < full_context(streak, 2)[1] < full_context(streak, 1)[1]
+    assert full_context(streak.T, 0.03)[0] == 280

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QSize
 from PySide6.QtWidgets import QAbstractSpinBox, QScrollArea, QSlider
 
 import restorer
+from restorer.gui.compare import jobs
 from restorer.gui.compare.panes import best_columns
 from restorer.gui.frames import Display, Frame
 
@@ -53,7 +54,8 @@ def test_zoom_and_pan_are_linked(app):
     assert last.zoom() == fitted
 
 
-def test_one_bright_pixel_is_visible_and_all_panes_share_levels(show):
+def test_one_bright_pixel_is_visible_and_all_panes_share_levels(show, monkeypatch):
+    monkeypatch.setattr(jobs, "_LARGE_PIXELS", np.inf)
     pixels = np.zeros((2000, 2000), np.float32)
     pixels[1001, 703] = 40
     app = show(pixels)

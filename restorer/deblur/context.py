@@ -1,0 +1,42 @@
+"""How much of its surroundings a part of a picture needs, to come out as it does in the whole.
+
+A cut sends ripples inward at the frequencies that the blur removes. They reach far for a long,
+straight blur with little noise. How far is read off the error of the linear filter that one step
+of the solver amounts to, for a scene whose power falls as 1/frequency².
+"""
+
+import numpy as np
+import scipy
+
+from restorer.fast.arrays import Array
+from restorer.imaging.kernels import Kernel
+from restorer.imaging.operators.fourier import transfer_function
+from restorer.imaging.priors.total_variation import GradientNorm
+
+_BESIDE_KERNEL = 24  # px
+# Beyond this, a tile would be mostly overlap, and too large for the memory budget.
+_MOST = 280
+# The error's energy that may lie farther out. Tiles then agree with the whole to 52 dB or more.
+_TAIL = 10**-4.1
+# The solver's weight on smoothness at 1 % noise, and the power by which it follows the noise.
+_BALANCE, _BALANCE_POWER = 0.2, 1.45
+_GRID = 1024, 1024
+
+
+def least_context(kernel: Kernel) -> tuple[int, int]:
+    """In rows and columns. It is enough for a preview."""
+    return kernel.shape[0] + _BESIDE_KERNEL, kernel.shape[1] + _BESIDE_KERNEL
+
+
+def full_context(kernel: Kernel, noise_percent: float) -> tuple[int, int]:
+    """In rows and columns."""
+    balance, roughness = _BALANCE * noise_percent**_BALANCE_POWER, GradientNorm().gram(_GRID)
+    kept = np.abs(transfer_function(kernel, _GRID)) ** 2
+    energy = scipy.fft.irfft2(balance * np.sqrt(roughness) / (kept + balance * roughness)) ** 2
+
+    def reach(profile: Array, least: int) -> int:
+        beyond = 2 * np.cumsum(profile[: len(profile) // 2][::-1], dtype=np.float64)[::-1]
+        return max(least, min(_MOST, int(np.count_nonzero(beyond > _TAIL))))
+
+    rows, columns = least_context(kernel)
+    return reach(energy.sum(axis=1), rows), reach(energy.sum(axis=0), columns)

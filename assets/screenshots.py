@@ -3,7 +3,9 @@
 xvfb-run -s "-screen 0 1920x1080x24" python assets/screenshots.py
 """
 
+import contextlib
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import cast
 
@@ -14,6 +16,7 @@ import restorer
 from restorer.experiments.plan import THETA, Study, Sweep, parse_values
 from restorer.experiments.presets import build_experiment
 from restorer.gui.application import create_application
+from restorer.gui.batch.page import BatchPage
 from restorer.gui.compare.page import ComparePage
 from restorer.gui.main_window import MainWindow
 from restorer.gui.preferences import preferences_path
@@ -21,13 +24,13 @@ from restorer.gui.preferences import preferences_path
 FOLDER = Path(__file__).parent
 
 
-def settle(window: MainWindow) -> None:
+def settle(window: MainWindow, until: Callable[[], bool] = lambda: False) -> None:
     """Let the workers finish and the window paint."""
     while True:
         loop = QEventLoop()
         QTimer.singleShot(400, loop.quit)
         loop.exec()
-        if not any(worker.busy for worker in window.page.workers):
+        if until() or not any(worker.busy for worker in window.page.workers):
             return
 
 
@@ -65,6 +68,28 @@ def workbench(window: MainWindow) -> None:
     window.grab().save(str(FOLDER / "study.png"))
 
 
+def batch(window: MainWindow, folder: Path) -> None:
+    blurs = "shake:21,3", "disk:5", "motion:17,60", "shake:25,1", "shake:15,2", "disk:4"
+    for name, blur in zip(
+        ("astronaut", "camera", "chelsea", "coffee", "coins", "moon"), blurs, strict=True
+    ):
+        shot = restorer.degrade(f"sample:{name}", preset="realistic", blur=blur, noise=0.005)
+        restorer.write_image(folder / f"{name}.jpg", shot.pixels, depth=8)
+    (folder / "broken.jpg").write_bytes((folder / "moon.jpg").read_bytes()[:500])
+    with contextlib.chdir(folder):
+        window.show_mode("batch")
+        page = cast(BatchPage, window.page)
+        settle(window)
+        page.controls.clear.click()  # of the photo that came along from the other mode
+        page.controls.set_folder(Path("restored"))
+        page.open_files(["."])
+        settle(window)
+        page.run()
+        settle(window, until=lambda: (page.status().done or 1) > 0.62)
+        window.grab().save(str(FOLDER / "batch.png"))
+        settle(window)
+
+
 def main() -> None:
     before_and_after()
     QStandardPaths.setTestModeEnabled(True)  # so that the user's own settings stay as they are
@@ -90,6 +115,8 @@ def main() -> None:
     window.page.find_action.trigger()
     settle(window)
     window.grab().save(str(FOLDER / "photo.png"))
+    with tempfile.TemporaryDirectory() as folder:
+        batch(window, Path(folder))
     window.quit()
     window.wait_for_workers()
 

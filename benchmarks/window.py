@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 ROUNDS = 7
 ITERATIONS = 100
@@ -156,6 +157,36 @@ def measure_search(probe: Probe) -> None:
     print(f"Longest gap while the blur is found: {milliseconds(gaps)}")
 
 
+def measure_large_photo(probe: Probe) -> None:
+    """In the photo mode, on 24 megapixels."""
+    from large_photo import write_large_photo
+    from PySide6.QtCore import QPointF
+
+    from restorer.imaging.blurs import Shake
+
+    page, view = probe.page, probe.page.picture
+    with tempfile.TemporaryDirectory() as folder:
+        write_large_photo(path := Path(folder, "large.jpg"), (4000, 6000))
+        page.session.open(str(path), 1)
+        seconds = probe.wait_until_idle()
+    print(f"24 MP, opening: {seconds:.1f} s; longest gap {1000 * probe.longest_gap:.0f} ms")
+    frames = []
+    for turn in range(60):
+        began = time.perf_counter()
+        view.viewport.look_at(QPointF(1000 + 60 * turn, 2000), (0.3, 0.6, 1.0)[turn % 3])
+        view.repaint()
+        frames.append(time.perf_counter() - began)
+    print(f"24 MP, a frame while panning: {milliseconds(frames)}")
+    view.drawn.emit(Shake(size=31, seed=4))
+    first, gap = probe.wait(lambda: page.session.current), probe.longest_gap
+    last = first + probe.wait_until_idle()
+    gap = 1000 * max(gap, probe.longest_gap)
+    print(f"24 MP, preview: first {first:.1f} s, last {last:.1f} s; longest gap {gap:.0f} ms")
+    page.run()
+    probe.wait(lambda: page.session.current and page.session.current.done > 0.15)
+    print(f"24 MP, longest gap while it is restored: {1000 * probe.longest_gap:.0f} ms")
+
+
 def main() -> None:
     from timing import Machine, ratio
 
@@ -197,7 +228,7 @@ def main() -> None:
         work.append(probe.longest_work)
 
         probe.window.menus.run.trigger()
-        probe.wait(lambda: 10 < session.update.comparison.runs[0].iterations < ITERATIONS)
+        probe.wait(lambda: session.update and session.update.comparison.runs[0].iterations > 10)
         probe.window.menus.stop.trigger()
         stops.append(probe.wait_until_idle())
     print(f"Longest gap in a three-way run: {milliseconds(gaps)}")
@@ -208,6 +239,7 @@ def main() -> None:
     print(f"Redraws: {statistics.median(redraws):.1f} a second")
     measure_previews(probe)
     measure_search(probe)
+    measure_large_photo(probe)
     probe.close()
     print("A gap is the time between two ticks of a 10 ms timer.")
     print(machine)

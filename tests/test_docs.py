@@ -8,9 +8,14 @@ from pathlib import Path
 import pytest
 
 import restorer
+from restorer.experiments.plan_file import read_plan
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
 @pytest.fixture(autouse=True)
@@ -19,10 +24,17 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/reference.md", "docs/papers.md", "docs/experiments.md"]
+    "page",
+    [
+        "README.md",
+        "docs/reference.md",
+        "docs/papers.md",
+        "docs/experiments.md",
+        "docs/large-and-many.md",
+    ],
 )
 def test_commands(command, page):
-    lines = re.findall(r"^restorer (.*)$", (ROOT / page).read_text("utf-8"), re.MULTILINE)
+    lines = re.findall(r"^restorer (.*)$", "\n".join(blocks(page, "sh")), re.MULTILINE)
     assert lines
     assert [command(*shlex.split(line))[0] for line in lines] == [0] * len(lines)
 
@@ -51,6 +63,12 @@ def test_docstring_examples(name):
     (examples,) = doctest.DocTestFinder().find(getattr(restorer, name))
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert (failed, attempted > 0) == (0, True)
+
+
+def test_the_experiment_file_in_the_manual_opens(tmp_path):
+    (text,) = blocks("docs/experiments.md", "toml")
+    (tmp_path / "e.toml").write_text(text, "utf-8")
+    assert read_plan(tmp_path / "e.toml").experiment.entries[0].label == "Ours"
 
 
 def test_links():

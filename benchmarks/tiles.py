@@ -15,11 +15,16 @@ from restorer.deblur import photo
 
 CASES = (
     ("shake:31,4", 0.01, "patch"),
+    ("shake:51,9", 0.02, "patch"),
     ("shake:61,2", 0.01, "patch"),
+    ("shake:75,5", 0.005, "patch"),
+    ("shake:101,3", 0.01, "patch"),
     ("motion:21,30", 0.01, "patch"),
     ("motion:41,30", 0.01, "patch"),
     ("motion:41,0", 0.003, "patch"),
+    ("motion:61,80", 0.01, "patch"),
     ("disk:8", 0.003, "patch"),
+    ("disk:20", 0.01, "patch"),
     ("shake:31,4", 0.01, "tv"),
 )
 

@@ -14,9 +14,11 @@ from restorer.imaging.operators.fourier import transfer_function
 from restorer.imaging.priors.total_variation import GradientNorm
 
 _BESIDE_KERNEL = 24  # px
+# The linear filter misjudges a long shake, whose margin is still unsettled when the solver ends.
+_LONG_BLUR, _BESIDE_LONG_BLUR = 31, 2
 # Beyond this, a tile would be mostly overlap, and too large for the memory budget.
 _MOST = 280
-# The error's energy that may lie farther out. Tiles then agree with the whole to 52 dB or more.
+# The error's energy that may lie farther out, for tiles that agree with the whole to about 50 dB.
 _TAIL = 10**-4.1
 # The solver's weight on smoothness at 1 % noise, and the power by which it follows the noise.
 _BALANCE, _BALANCE_POWER = 0.2, 1.45
@@ -34,9 +36,11 @@ def full_context(kernel: Kernel, noise_percent: float) -> tuple[int, int]:
     kept = np.abs(transfer_function(kernel, _GRID)) ** 2
     energy = scipy.fft.irfft2(balance * np.sqrt(roughness) / (kept + balance * roughness)) ** 2
 
-    def reach(profile: Array, least: int) -> int:
+    def reach(profile: Array, length: int) -> int:
         beyond = 2 * np.cumsum(profile[: len(profile) // 2][::-1], dtype=np.float64)[::-1]
-        return max(least, min(_MOST, int(np.count_nonzero(beyond > _TAIL))))
+        least = length + _BESIDE_KERNEL
+        unsettled = least + _BESIDE_LONG_BLUR * (length - _LONG_BLUR)
+        return max(least, min(_MOST, max(unsettled, int(np.count_nonzero(beyond > _TAIL)))))
 
-    rows, columns = least_context(kernel)
+    rows, columns = kernel.shape
     return reach(energy.sum(axis=1), rows), reach(energy.sum(axis=0), columns)

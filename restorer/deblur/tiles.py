@@ -73,9 +73,13 @@ def _spans(span: slice, size: int, context: int) -> list[tuple[slice, slice, int
     joints = [round((joint - lead) / _GRID) * _GRID + lead for joint in even]
     spans = []
     for start, stop in pairwise([span.start, *joints, span.stop]):
-        fade = 0 if start == span.start else _FADE
-        kept = slice(start - fade, stop)
-        spans.append((_with_context(kept, size, context), kept, fade))
+        is_first = start == span.start
+        outer = _with_context(slice(start if is_first else start - _FADE, stop), size, context)
+        # The nearer half of the context is good enough to blend, which averages the errors.
+        fade = 0 if is_first else _FADE + 2 * (context // 2)
+        beyond = context // 2
+        kept = slice(start if is_first else start + beyond - fade, min(span.stop, stop + beyond))
+        spans.append((outer, kept, fade))
     return spans
 
 
@@ -85,5 +89,6 @@ def lay(result: Pixels, place: Region, pixels: Pixels, fade: tuple[int, int]) ->
         np.minimum(1, (np.arange(size, dtype=np.float32) + 1) / (width + 1))
         for size, width in zip(pixels.shape[:2], fade, strict=True)
     )
-    share = np.outer(down, across).reshape(*pixels.shape[:2], *[1] * (pixels.ndim - 2))
+    share = np.outer(*(ramp**2 * (3 - 2 * ramp) for ramp in (down, across)))
+    share = share.reshape(*pixels.shape[:2], *[1] * (pixels.ndim - 2))
     result[place] = np.where(share == 1, pixels, result[place] + share * (pixels - result[place]))

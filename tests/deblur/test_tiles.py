@@ -44,8 +44,8 @@ def test_tiles_cover_the_region_and_blend_to_a_plain_picture(shape, context, ski
     for tile in tiles.cut(region, shape, context):
         tiles.lay(result, tile.kept, np.ones_like(result[tile.kept]), tile.fade)
         outer, kept = tile.outer[0], tile.kept[0]
-        assert outer.start == 0 or kept.start - outer.start >= context[0]
-        assert outer.stop == shape[0] or outer.stop - kept.stop >= context[0]
+        assert outer.start == 0 or kept.start - outer.start >= context[0] / 2
+        assert outer.stop == shape[0] or outer.stop - kept.stop >= context[0] / 2
     assert np.all(result[region] == 1)
     assert np.isnan(result[: region[0].start]).all()
 
@@ -62,6 +62,15 @@ def test_tiled_and_whole_agree_and_there_is_no_seam(blurred, small_tiles, option
     difference = (tiled.pixels - whole.pixels)[12:-12, 12:-12]
     for axis in (0, 1):  # a seam would be a line along which the difference jumps
         assert np.abs(np.diff(difference, axis=axis)).mean(axis=1 - axis).max() < 0.5 / 255
+
+
+def test_tiled_and_whole_agree_under_a_long_blur(monkeypatch):
+    strip = restorer.read_image("sample:coffee").pixels[100:200, :, 1]
+    scene = np.pad(strip, [(0, 0), (0, 1400)], "symmetric")
+    shot = restorer.degrade(scene, preset="realistic", blur="shake:61,2")
+    whole = restorer.restore(shot.pixels, shot.kernel).pixels
+    monkeypatch.setattr(photo, "_MOST_WHOLE_PIXELS", 1000)
+    assert 50 < decibels(restorer.restore(shot.pixels, shot.kernel).pixels, whole) < 120
 
 
 def test_holes_and_lamps_across_tiles(blurred, small_tiles):

@@ -10,6 +10,8 @@ from restorer.imaging.observation import Observation
 
 # Room for the scene to pass from one edge's brightness to the other's, unseen by either.
 _SPARE = 4
+# A longer blur carries one edge's ripples across so narrow a passage, into the opposite edge.
+_LONG_BLUR = 31
 # Wavelets halve the canvas several times.
 _MULTIPLE = 8
 
@@ -27,7 +29,8 @@ class Canvas:
         if observation.periodic:
             return cls((rows, columns), (rows, columns))
         height, width = (
-            _MULTIPLE * scipy.fft.next_fast_len(-(-(size + reach + _SPARE) // _MULTIPLE), real=True)
+            _MULTIPLE
+            * scipy.fft.next_fast_len(-(-_with_margin(size, reach) // _MULTIPLE), real=True)
             for size, reach in zip((rows, columns), observation.kernel.shape, strict=True)
         )
         return cls((rows, columns), (height, width))
@@ -48,3 +51,7 @@ class Canvas:
             share = progress**2 * (3 - 2 * progress)
             view[:, size:] = (1 - share) * view[:, size - 1, None] + share * view[:, 0, None]
         return extended
+
+
+def _with_margin(size: int, reach: int) -> int:
+    return size + reach + _SPARE + min(4 * max(0, reach - _LONG_BLUR), size // 5)

@@ -1,5 +1,6 @@
 """Frozen, validated settings. Forms and help texts are generated from their fields."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Self, TypeVar
 
@@ -111,7 +112,10 @@ def _first_fault(error: ValidationError) -> str:
     name = fault["loc"][0] if fault["loc"] else "settings"
     if "error" in context:
         return f"Bad {name}: {context['error']}"
-    if fault["type"] in _REQUIREMENTS:
-        requirement = _REQUIREMENTS[fault["type"]].format(**context)
+    # Pydantic drops leading zeros, and so takes the range 0-4 for the number -4.
+    is_range = fault["type"] == "greater_than_equal" and re.match(r"0+-", str(fault["input"]))
+    kind = "int_parsing" if is_range else fault["type"]
+    if kind in _REQUIREMENTS:
+        requirement = _REQUIREMENTS[kind].format(**context)
         return f"The value of {name} must be {requirement}, not {fault['input']!r}."
     return f"Bad {name}: {fault['msg'].lower()}."

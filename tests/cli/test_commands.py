@@ -77,6 +77,7 @@ def test_degrade_writes_what_compare_starts_from(command, scene_file, tmp_path):
         ("compare scene.png --blur file:none.csv", 1, "none.csv: there is no such file"),
         ("compare scene.png --blur disk:40", 1, "larger than the picture 'scene' (90×60 px)"),
         ("compare scene.png --noise -1", 2, "noise must be at least 0"),
+        ("compare scene.png --seed 0-4", 2, "seed must be a whole number"),
         ("compare scene.png --seed x", 2, "seed must be a whole number"),
         ("compare scene.png --iterations 0", 2, "iterations must be at least 1"),
         ("compare scene.png --preset x", 2, "Unknown preset"),

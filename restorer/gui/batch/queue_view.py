@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
@@ -26,7 +26,7 @@ class QueueView(QTreeWidget):
         self.setUniformRowHeights(True)
         self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
-        for column, digits in ((_PHOTO, 26), (_RESULT, 26), (_STATE, 13)):
+        for column, digits in ((_PHOTO, 26), (_RESULT, 30), (_STATE, 13)):
             self.setColumnWidth(column, digits * self.fontMetrics().horizontalAdvance("0"))
 
     def show_queue(self, inputs: Sequence[Input], items: Sequence[Item], folder: Path) -> None:
@@ -35,10 +35,15 @@ class QueueView(QTreeWidget):
         self._rows = {
             each.path: QTreeWidgetItem(self, [str(each.name), "", "waiting"]) for each in inputs
         }
+        roomy = QSize(0, round(1.7 * self.fontMetrics().height()))
         for path, row in self._rows.items():
+            row.setSizeHint(_STATE, roomy)
             row.setToolTip(_PHOTO, _plain(str(path)))
         for item in items:
-            self._rows[item.source].setText(_RESULT, str(item.target.relative_to(folder)))
+            # With its folder's name, or it would look as if the photo were to be replaced.
+            row, within = self._rows[item.source], item.target.relative_to(folder)
+            row.setText(_RESULT, str(folder.name / within))
+            row.setToolTip(_RESULT, _plain(str(item.target)))
 
     def show_state(self, source: Path, state: str, remarks: Sequence[str] = ()) -> None:
         row = self._rows[source]

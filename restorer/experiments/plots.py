@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Sequence
 from itertools import cycle
@@ -19,6 +20,8 @@ _MARKERS = "s^vDx+*P"
 _PANELS_ACROSS = 3
 _PANEL_INCHES = (4.8, 3.4)
 _MOST_INSIDE_LEGEND = 4
+# Matplotlib writes control characters into an SVG, which breaks it, and fails on a BOM in a PDF.
+_UNDRAWABLE = re.compile(r"[\x00-\x09\x0b-\x1f\ufeff\ufffe\uffff]")
 
 
 def save_plot(path: Path, charts: Sequence[Chart]) -> None:
@@ -34,7 +37,10 @@ def save_drawing(path: Path, figure: Any) -> None:
 
 def drawing_bytes(figure: Any, suffix: str) -> bytes:
     import matplotlib
+    from matplotlib.text import Text
 
+    for text in figure.findobj(Text):
+        text.set_text(_UNDRAWABLE.sub("", text.get_text()))
     content = io.BytesIO()
     # Journals refuse the Type 3 fonts that Matplotlib would embed.
     with warnings.catch_warnings(), matplotlib.rc_context({"pdf.fonttype": 42}):

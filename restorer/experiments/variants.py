@@ -1,5 +1,6 @@
 """The runners in a race, and the labels and colours that tell them apart."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +15,13 @@ from restorer.solvers import Method
 from restorer.solvers.momentum import MOMENTA, NONE, Momentum
 
 LONGEST_NAME = 80
+# Not `isprintable`: it refuses the joiners of Persian and emoji, and varies with Python's version.
+_NOT_TEXT = {"Cc", "Cs", "Zl", "Zp"}
+_NOT_IN_XML = "\ufffe\uffff"
+
+
+def fits_a_name(character: str) -> bool:
+    return unicodedata.category(character) not in _NOT_TEXT and character not in _NOT_IN_XML
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,7 @@ class Variant:
     hidden: bool = False
 
     def __post_init__(self) -> None:
-        if len(self.name) > LONGEST_NAME or not self.name.isprintable():
+        if len(self.name) > LONGEST_NAME or not all(map(fits_a_name, self.name)):
             raise SettingError(f"A variant's name is one line of up to {LONGEST_NAME} characters.")
 
     @property

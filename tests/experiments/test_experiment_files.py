@@ -63,6 +63,14 @@ def test_a_file_gives_back_the_plan(tmp_path, plan):
     assert read_plan(tmp_path / "e.toml") == plan
 
 
+@pytest.mark.parametrize("name", ["روش\u200cها", "👩\u200d🔬", "Eq.\u00a01", "\U0001fae8"])
+def test_a_name_keeps_joiners_fixed_spaces_and_new_characters(tmp_path, name):
+    experiment = PRESETS["paper"]
+    named = replace(experiment, variants=(replace(experiment.variants[0], name=name),))
+    save_plan(tmp_path / "e.toml", Plan(CAMERA, named))
+    assert read_plan(tmp_path / "e.toml").experiment.variants[0].name == name
+
+
 @given(plan=plans())
 def test_the_command_line_means_the_same(command, monkeypatch, plan):
     def record(parsed, originals, arguments):
@@ -167,6 +175,7 @@ def test_what_is_left_out_has_its_default_in_any_marked_encoding(tmp_path, data)
         (SHORT + "[[variants]]\nparameters = {rho = 1}", "unknown parameter 'rho'"),
         (SHORT + '[[variants]]\nparameters = {step = "open(1)"}', "bad step"),
         (SHORT + '[[variants]]\nname = "a\\nb"', "name is one line"),
+        (SHORT + '[[variants]]\nname = "a\\uffff"', "name is one line"),
     ],
 )
 def test_a_wrong_key_or_value_is_named(tmp_path, text, words):

@@ -153,6 +153,14 @@ def test_the_history_in_the_other_formats(comparison, tmp_path, suffix):
 HOSTILE = ["=cmd|' /C x'!A0", r"\input{x}^^M% $a_1$ 漢", "<script>alert(1)</script>", "_[a](b)"]
 
 
+def test_invisible_characters_in_names_spoil_no_drawing(command, scene_file, tmp_path):
+    picture = scene_file.rename(tmp_path / f"a\x01b{scene_file.suffix}")
+    drawings = "--plot", tmp_path / "p.svg", "--figure", tmp_path / "f.pdf"
+    variant = "--variant", "fb,name=c\ufeffd"
+    assert command("compare", picture, *variant, "--iterations", "2", *drawings)[0] == 0
+    assert ElementTree.parse(tmp_path / "p.svg").getroot().tag.endswith("svg")
+
+
 def test_names_stay_text_everywhere(command, scene_file, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     variants = [

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QColor, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QPushButton, QWidget
 
 from restorer.experiments.methods import methods
-from restorer.experiments.variants import LONGEST_NAME, Variant, entries_of
+from restorer.experiments.variants import LONGEST_NAME, Variant, entries_of, fits_a_name
 from restorer.gui.actions import action
 from restorer.gui.layout import fill, fit_rows, row
 from restorer.solvers import Method
@@ -135,7 +135,7 @@ class VariantList(QWidget):
         place = self.list.row(item)
         variant = replace(self.variants[place], hidden=item.checkState() == Qt.CheckState.Unchecked)
         if item.text() != entries_of(self.variants)[place].label:
-            name = "".join(filter(str.isprintable, " ".join(item.text().split())))
+            name = "".join(filter(fits_a_name, " ".join(item.text().split())))
             variant = replace(variant, name=name[:LONGEST_NAME])
         self.variants[place] = variant
         self.set_variants(self.variants)

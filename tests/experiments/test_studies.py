@@ -119,7 +119,9 @@ def test_ctrl_c_still_writes_the_finished_runs(command, monkeypatch):
 
     monkeypatch.setattr(running, "run_study", interrupted)
     assert command("study", "scene.png", "--seed", "0-99", "--table", "t.csv")[0] == 130
-    assert 0 < int(records("t.csv")[0]["Forward runs"]) < 100
+    # Runs go side by side, so any variant may be the first to finish.
+    counts = [cell for name, cell in records("t.csv")[0].items() if name.endswith(" runs")]
+    assert 0 < sum(int(count or 0) for count in counts) < 100
 
 
 def test_one_failing_run_does_not_end_the_study(scene, monkeypatch):

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-ROUNDS = 7
+ROUNDS = 21
 ITERATIONS = 100
 BYSTANDER = """
 import select, sys, time

@@ -6,7 +6,7 @@ import time
 from PySide6.QtCore import QObject, QTimer
 
 # Drawing holds the interpreter and one core, so this is about what streaming costs the solver.
-_DRAWING_SHARE = 0.07
+_DRAWING_SHARE = 0.06
 _SHORTEST_WAIT, _LONGEST_WAIT = 0.04, 0.4
 
 
